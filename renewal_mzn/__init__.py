@@ -1,0 +1,1 @@
+"""Plan railway renewals and traffic together."""

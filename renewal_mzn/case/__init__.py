@@ -1,0 +1,1 @@
+"""Tables in, one validated and immutable Case out."""

@@ -1,0 +1,1 @@
+"""The lower level: how trains use the capacity that is left."""

@@ -1,0 +1,1 @@
+"""The upper level: when each task runs."""

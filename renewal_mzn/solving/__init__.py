@@ -1,0 +1,1 @@
+"""MiniZinc and the solvers behind it. Knows nothing of railways."""
