@@ -1,0 +1,39 @@
+"""How large the input may be. Ten national years (14,600 periods, 10,000 tasks) lie well inside."""
+
+FILE_BYTES = 64 * 2**20
+UNPACKED_BYTES = 160 * 2**20
+WORKBOOK_PARTS = 2_000
+ROWS = 500_000
+CELLS = 10_000_000
+NAME_LENGTH = 500
+
+PERIODS = 200_000
+DAYS = 40_000
+PERIODS_PER_DAY = 1_440
+TASKS = 200_000
+TASK_PERIODS = 2_000_000_000
+LINK_PERIODS = 500_000_000
+ROUTE_STEPS = 100_000_000
+ROUTE_SEARCH = 100_000_000
+
+PERIOD_NUMBER = 9_999_999  # eight digits are a date, such as 20270302
+QUANTITY = 1_000_000_000
+MONEY = 1_000_000_000_000
+
+STATED = {
+    "bytes of one file": FILE_BYTES,
+    "bytes of a workbook, unpacked": UNPACKED_BYTES,
+    "rows of one table": ROWS,
+    "cells of one table": CELLS,
+    "characters of a name": NAME_LENGTH,
+    "periods": PERIODS,
+    "days of the horizon": DAYS,
+    "work or traffic periods in a day": PERIODS_PER_DAY,
+    "tasks": TASKS,
+    "tasks × periods": TASK_PERIODS,
+    "links × periods, and resources × periods": LINK_PERIODS,
+    "links of all routes × traffic periods in a day": ROUTE_STEPS,
+    "relations without routes × links": ROUTE_SEARCH,
+    "an amount, a capacity or a duration": QUANTITY,
+    "a cost or a sum of money": MONEY,
+}

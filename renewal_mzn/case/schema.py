@@ -1,0 +1,245 @@
+"""The case format, stated once: it drives reading, checking, writing, the example and the docs."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Literal
+
+from renewal_mzn.case import limits
+from renewal_mzn.case.model import ALL_DAYS
+
+Kind = Literal["name", "names", "text", "choice", "number", "whole", "hours", "days", "date", "when", "any"]
+
+NUMERIC_KINDS = ("number", "whole", "hours")
+TEXT_KINDS = ("name", "names", "text", "choice", "days")
+
+
+@dataclass(frozen=True)
+class Column:
+    """A column or a setting. The kind `when` is a period number or a date."""
+
+    name: str
+    kind: Kind
+    meaning: str
+    unit: str = ""
+    required: bool = False
+    default: object = None
+    blank: str = ""  # what a blank cell means, where `default` does not say it
+    low: float = 0
+    high: float = limits.QUANTITY
+    choices: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class TableSchema:
+    name: str
+    meaning: str
+    columns: tuple[Column, ...]
+    key: tuple[str, ...] = ()  # no two rows agree in all of these columns
+
+    @cached_property
+    def by_name(self) -> Mapping[str, Column]:
+        return {column.name: column for column in self.columns}
+
+
+@dataclass(frozen=True)
+class RuleSchema:
+    """A kind of rule, and the columns it takes besides those that say when it holds."""
+
+    meaning: str
+    required: tuple[str, ...] = ()
+    optional: tuple[str, ...] = ()
+
+
+def _name(name: str, meaning: str) -> Column:
+    return Column(name, "name", meaning, required=True)
+
+
+def _selector(name: str, meaning: str) -> Column:
+    return Column(name, "name", meaning, blank="all")
+
+
+def _money(name: str, meaning: str, unit: str = "cost", default: float | None = 0.0) -> Column:
+    return Column(name, "number", meaning, unit, default=default, high=limits.MONEY)
+
+
+def _when(name: str, meaning: str, blank: str) -> Column:
+    return Column(name, "when", meaning, blank=blank, low=1, high=limits.PERIOD_NUMBER)
+
+
+def _window(subject: str) -> tuple[Column, Column]:
+    return (
+        _when("earliest", f"first period or date of {subject}", "the horizon's start"),
+        _when("latest", f"last period or date of {subject}, inclusive", "the horizon's end"),
+    )
+
+
+def _clock(name: str, meaning: str, default: float | None = None) -> Column:
+    return Column(name, "hours", meaning, "hour of the day", default is None, default, high=24)
+
+
+# fmt: off
+SETTINGS = (
+    Column("periods", "whole", "number of work periods, counted from 1",
+           required=True, low=1, high=limits.PERIODS),
+    Column("period_hours", "hours", "length of a work period: divides 24, or is a multiple of 24",
+           "hours", default=6.0, high=366 * 24),
+    Column("traffic_period_hours", "hours", "length of a traffic period: divides 24",
+           "hours", default=1.0, high=24),
+    Column("start_date", "date", "period 1 starts at 00:00 on this date",
+           blank="no dates; day 1 is a Monday"),
+    _money("disruption_cost", "price of one unit of blocking in the estimate (c^disr)", default=1.0),
+    Column("coordination", "number", "weight of the lower blocking bound in the estimate (ζ)",
+           "share", default=0.75, high=1),
+    Column("overlap", "choice", "how projects that block one link at once combine",
+           default="max", choices=("max", "sum")),
+    _money("disturbed_period_cost", "work cost of each period in which any task runs (x^d)"),
+    Column("discount_rate", "number", "yearly discount on deferral costs and benefits; 0.04 is 4%",
+           "share", default=0.0, high=1),
+    _money("move_cost", "cost of each task that is moved in, or dropped from, the --start schedule"),
+    Column("freeze_until", "when",
+           "up to and including this, the --start schedule is kept and nothing else starts",
+           default=0, high=limits.PERIOD_NUMBER),
+)
+
+RULES: Mapping[str, RuleSchema] = {
+    "ban": RuleSchema(
+        "matching tasks do no work then", optional=("link", "project", "task")),
+    "start": RuleSchema(
+        "matching tasks start only in periods that begin within one of their start rows",
+        optional=("link", "project", "task")),
+    "serves": RuleSchema(
+        "the resource serves only the links and periods of its serves rows; "
+        "a task that needs it runs only while every link it blocks is served",
+        ("resource",), ("link",)),
+    "restriction": RuleSchema(
+        "a blocking of value trains per hour that is already agreed; it counts like any other",
+        ("link", "value")),
+    "reserve": RuleSchema(
+        "value trains per hour are kept for traffic (C_lt)", ("value",), ("link",)),
+    "blocking_weight": RuleSchema(
+        "blockings count value times in the estimate; rows multiply", ("value",), ("link",)),
+    "work_cost": RuleSchema(
+        "matching tasks cost value for each period worked; rows add up",
+        ("value",), ("link", "project", "task")),
+    "budget": RuleSchema(
+        "all spend in these periods is at most value; write one row per year", ("value",)),
+}
+
+_DAYS = Column("days", "days", "days of the week, such as Mon-Fri, Sat or weekends", default=ALL_DAYS)
+_TASK = (_name("project", "the task's project"), _name("task", "the task"))
+_MATCH = (
+    _selector("link", "only this link, or tasks that block it"),
+    _selector("project", "only tasks of this project"),
+    _selector("task", "only tasks of this name"),
+)
+_WEEKLY = (
+    _DAYS,
+    _clock("from_hour", "when it begins on each of those days", 0.0),
+    _clock("to_hour", "when it ends; at or before from_hour means the next morning", 24.0),
+)
+
+_TABLES = (
+    TableSchema("settings", "The calendar and the prices that hold for the whole case.", (
+        _name("setting", "the setting's name"),
+        Column("value", "any", "its value", required=True),
+    )),
+    TableSchema("nodes", "Stations and junctions. This table only places the map.", (
+        _name("node", "its name, as links and relations use it"),
+        Column("name", "text", "a longer name to show", blank="none"),
+        Column("lat", "number", "latitude", "degrees", blank="not on the map", low=-90, high=90),
+        Column("lon", "number", "longitude", "degrees", blank="not on the map", low=-180, high=180),
+    ), key=("node",)),
+    TableSchema("links", "Stretches of line between two nodes.", (
+        _name("link", "its name"),
+        _name("from", "the node at one end"),
+        _name("to", "the node at the other end"),
+        Column("capacity", "number", "capacity without works", "trains per hour", required=True),
+        Column("direction", "choice",
+               "both: the capacity holds for each direction; shared: for the two together; forward: one-way",
+               default="both", choices=("both", "shared", "forward")),
+        Column("not_with", "names", "links that are never blocked in the same period as this one",
+               blank="none"),
+    ), key=("link",)),
+    TableSchema("resources", "Crews and machines.", (
+        _name("resource", "its name"),
+        Column("available", "number", "most that can be in use at once", "units", blank="no limit"),
+        _money("cost", "price of the peak use", "cost per unit"),
+    ), key=("resource",)),
+    TableSchema("projects", "Renewal projects. Each is done whole, or cancelled.", (
+        _name("project", "its name"),
+        replace(_money("cancel_cost", "cost of not doing it", default=None), blank="must be done"),
+        *_window("its work"),
+        Column("after", "names", "projects that must end before it starts; it is cancelled if one is",
+               blank="none"),
+        _money("spend", "spread evenly over its working periods; counts against budgets only", "money"),
+        _money("deferral_cost",
+               "runs from its earliest period until it is finished, or to the horizon's end if cancelled",
+               "cost per year"),
+        _money("benefit", "runs from its finish to the horizon's end, and is taken off the cost",
+               "cost per year"),
+    ), key=("project",)),
+    TableSchema("tasks", "The steps of each project. They run in row order.", (
+        _name("project", "its project"),
+        _name("task", "its name, unique within the project"),
+        Column("duration", "whole", "how long it runs, without a break", "periods", required=True, low=1),
+        Column("min_rest", "whole", "least idle time before the next task", "periods", default=0),
+        Column("max_rest", "whole", "most idle time before the next task", "periods", blank="no limit"),
+        *_window("its work"),
+        _when("start", "pins its start, if the project is done", "free"),
+        _money("spend", "spread evenly over its periods; counts against budgets only", "money"),
+    ), key=("project", "task")),
+    TableSchema("needs", "The resources that each task holds while it runs.", (
+        *_TASK,
+        _name("resource", "the resource"),
+        Column("amount", "number", "how much it holds", "units", required=True),
+    ), key=("project", "task", "resource")),
+    TableSchema("blockings", "The capacity that each task takes while it runs.", (
+        *_TASK,
+        _name("link", "the link"),
+        Column("amount", "number", "capacity taken, in both directions", "trains per hour", required=True),
+    ), key=("project", "task", "link")),
+    TableSchema("run_times", "How long trains take. A train type runs only where it has a run time.", (
+        _name("link", "the link"),
+        _name("train_type", "the train type"),
+        Column("minutes", "number", "time from end to end; 0 is allowed", "minutes",
+               required=True, high=7 * 24 * 60),
+    ), key=("link", "train_type")),
+    TableSchema("relations", "Flows of trains of one type, from one node to another.", (
+        _name("relation", "its name"),
+        _name("origin", "the node where its trains start"),
+        _name("destination", "the node where they end"),
+        _name("train_type", "their type, as in run_times"),
+        replace(_money("cancel_cost", "cost of a cancelled train", "cost per train", None), required=True),
+        _money("delay_cost", "cost of time beyond the fastest route", "cost per train-hour"),
+        Column("max_wait_hours", "hours", "longest that a train waits on its way, in all", "hours",
+               default=0.0, high=7 * 24),
+    ), key=("relation",)),
+    TableSchema("demand", "The trains that want to run. Rows add up.", (
+        _name("relation", "their relation"),
+        _DAYS,
+        _clock("from_hour", "they leave at or after this time"),
+        _clock("to_hour", "and before this time"),
+        Column("trains", "number", "how many on each of those days; fractions are allowed", "trains",
+               required=True),
+    )),
+    TableSchema("routes", "The ways that trains may take. A relation with no rows gets them generated.", (
+        _name("relation", "the relation"),
+        _name("route", "its name, unique within the relation"),
+        Column("links", "text", "link names from origin to destination, joined by >", required=True),
+    ), key=("relation", "route")),
+    TableSchema("bans", "Times without work, such as holidays or winter.", (
+        *_MATCH, *_window("the ban"), *_WEEKLY,
+    )),
+    TableSchema("rules", "Further rules and prices, one a row.", (
+        Column("rule", "choice", "the kind of rule", required=True, choices=tuple(RULES)),
+        *_MATCH,
+        Column("resource", "name", "the resource of a serves rule", blank="none"),
+        *_window("the rule"),
+        *_WEEKLY,
+        replace(_money("value", "the rule's amount, factor, cost or limit", "", None), blank="none"),
+    )),
+)
+# fmt: on
+
+TABLES: Mapping[str, TableSchema] = {table.name: table for table in _TABLES}
