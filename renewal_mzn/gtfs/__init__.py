@@ -1,0 +1,1 @@
+"""A GTFS timetable in, the network and traffic of a case out."""
