@@ -1,83 +1,101 @@
-"""Reading a case from a folder of clean CSV tables."""
+"""Tables in, one validated Case out."""
 
-import csv
-from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import replace
-from datetime import date
 from pathlib import Path
-from typing import Any
 
-from renewal_mzn.case import model
-
-_TEXT = set(
-    "setting node name link from to direction resource project task train_type relation origin "
-    "destination route links rule overlap".split()
-)
-_WEEK = ["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"]
-
-
-def _value(column: str, text: Any) -> Any:
-    if column in _TEXT or not isinstance(text, str):
-        return text
-    if column in ("after", "not_with"):
-        return tuple(text.split("|"))
-    if column == "start_date":
-        return date.fromisoformat(text)
-    if column == "days":
-        ends = [_WEEK.index(day) for day in text.replace("all", "Mon-Sun").split("-")]
-        return frozenset(range(ends[0], ends[-1] + 1))
-    return int(float(text)) if float(text).is_integer() else float(text)
+from renewal_mzn.case import limits, network, schema, works
+from renewal_mzn.case.findings import Findings, shown
+from renewal_mzn.case.model import Case, Settings
+from renewal_mzn.case.routes import with_routes
+from renewal_mzn.case.settings import SettingsReader
+from renewal_mzn.case.sources import existing_path, load_grids
+from renewal_mzn.case.table import Table, lay_out, parse_rows, styles_of
+from renewal_mzn.case.windows import resolve_dates
+from renewal_mzn.errors import bad_input
 
 
-def _rows(folder: Path, table: str) -> list[dict[str, Any]]:
-    path = folder / f"{table}.csv"
-    if not path.exists():
-        return []
-    rows = csv.DictReader(path.read_text(encoding="utf-8").splitlines())
-    return [{k: v if table == "settings" else _value(k, v) for k, v in row.items() if v} for row in rows]
+def read_case(source: str | Path | Case, settings: Mapping[str, object] | None = None) -> Case:
+    """Read a folder of CSV tables or a workbook, with `settings` in place of its own.
+
+    Raises InputError with all the faults found. A Case is taken on trust, and only gets the settings and
+    any missing routes; its windows are period numbers by then, and stay so if the calendar is changed.
+    """
+    if settings is not None and not isinstance(settings, Mapping):
+        raise bad_input(f"the settings {shown(settings)} are no mapping", "write them like {'periods': 40}")
+    findings = Findings()
+    if isinstance(source, Case):
+        case = _adjust(source, settings or {}, findings)
+    else:
+        path = existing_path(source, "a case", "a folder of CSV tables, or an .xlsx workbook")
+        case = _read(path, settings or {}, findings)
+    _check_size(case, findings)
+    findings.raise_faults()
+    return case
 
 
-def read_case(source: str | Path | model.Case, settings: Mapping[str, object] | None = None) -> model.Case:
-    """Read a case, with `settings` in place of its own."""
-    changes = {name: _value(name, value) for name, value in (settings or {}).items()}
-    if isinstance(source, model.Case):
-        return replace(source, settings=replace(source.settings, **changes))
-    folder = Path(source)
-    own = {row["setting"]: _value(row["setting"], row["value"]) for row in _rows(folder, "settings")}
-    amounts: dict[Any, dict[str, float]] = defaultdict(dict)
-    for table, column in (("needs", "resource"), ("blockings", "link")):
-        for row in _rows(folder, table):
-            if row["amount"]:
-                amounts[table, row["project"], row["task"]][row[column]] = row["amount"]
-    for row in _rows(folder, "run_times"):
-        amounts[row["link"]][row["train_type"]] = row["minutes"]
-    tasks, routes = defaultdict(list), defaultdict(list)
-    for row in _rows(folder, "tasks"):
-        key = row.pop("project"), row.pop("task")
-        uses: Any = {table: amounts[table, *key] for table in ("needs", "blockings")}
-        tasks[key[0]].append(model.Task(*key, **uses, **row))
-    for row in _rows(folder, "routes"):
-        routes[row["relation"]].append(model.Route(row["route"], tuple(row["links"].split(">"))))
-    links, projects, relations = [], [], []
-    for row in _rows(folder, "links"):
-        row["minutes"] = amounts[row["link"]]
-        links.append(model.Link(row.pop("link"), row.pop("from"), row.pop("to"), **row))
-    for row in _rows(folder, "projects"):
-        row["tasks"] = tuple(tasks[row["project"]])
-        projects.append(model.Project(row.pop("project"), **row))
-    for row in _rows(folder, "relations"):
-        row["routes"] = tuple(routes[row["relation"]])
-        relations.append(model.Relation(row.pop("relation"), **row))
-    rules = _rows(folder, "rules") + _rows(folder, "bans")
-    return model.Case(
-        model.Settings(**(own | changes)),
-        tuple(model.Node(row.pop("node"), row.pop("name", None), **row) for row in _rows(folder, "nodes")),
-        tuple(links),
-        tuple(model.Resource(row.pop("resource"), **row) for row in _rows(folder, "resources")),
-        tuple(projects),
-        tuple(relations),
-        tuple(model.Demand(**row) for row in _rows(folder, "demand")),
-        tuple(model.Rule(row.pop("rule", "ban"), **row) for row in rules),
-        name=folder.name,
+def _read(path: Path, overrides: Mapping[str, object], findings: Findings) -> Case:
+    """After a fault the Case has gaps, and serves only to find more faults."""
+    grids = load_grids(path, findings)
+    tables = {
+        name: lay_out(grids[name], table, findings) if name in grids else Table(table, findings)
+        for name, table in schema.TABLES.items()
+    }
+    styles = styles_of(tables.values())
+    for name, table in tables.items():
+        parse_rows(table, styles[name])
+    reader = SettingsReader(findings)
+    reader.add_table(tables["settings"], styles["settings"])
+    reader.add_overrides(overrides)
+    settings, calendar = reader.read()
+    resolve_dates(tables.values(), calendar)
+    links = network.read_links(tables)
+    return Case(
+        settings or Settings(periods=1),
+        network.read_nodes(tables["nodes"]),
+        links,
+        works.read_resources(tables["resources"]),
+        works.read_projects(tables),
+        network.read_relations(tables, links),
+        network.read_demand(tables),
+        works.read_rules(tables),
+        name=(path.resolve().name if path.is_dir() else path.stem) or "case",
+        notes=tuple(findings.notes),
     )
+
+
+def _adjust(case: Case, overrides: Mapping[str, object], findings: Findings) -> Case:
+    if overrides:
+        reader = SettingsReader(findings)
+        reader.add_overrides(vars(case.settings))
+        reader.add_overrides(overrides)
+        case = replace(case, settings=reader.read()[0] or case.settings)
+    if not all(relation.routes for relation in case.relations):
+        case = replace(case, relations=with_routes(case.relations, case.links))
+    for relation in case.relations:
+        if not relation.routes:
+            problem = f"relation {shown(relation.name)} has no route to its destination"
+            findings.fault(problem, "add the missing links or run times", "relations")
+    return case
+
+
+def _check_size(case: Case, findings: Findings) -> None:
+    periods, tasks = case.settings.periods, len(case.tasks)
+    steps = sum(len(route.links or ()) for relation in case.relations for route in relation.routes)
+    longer = "use fewer and longer periods, or split the case"
+    sizes = (
+        ("tasks", "tasks", tasks, limits.TASKS, "split the case"),
+        ("tasks", "tasks × periods", tasks * periods, limits.TASK_PERIODS, longer),
+        ("links", "links × periods", len(case.links) * periods, limits.LINK_PERIODS, longer),
+        ("resources", "resources × periods", len(case.resources) * periods, limits.LINK_PERIODS, longer),
+        (
+            "routes",
+            "links of all routes × traffic periods in a day",
+            steps * case.settings.traffic_periods,
+            limits.ROUTE_STEPS,
+            "lengthen traffic_period_hours, or give fewer routes",
+        ),
+    )
+    for table, what, size, limit, fix in sizes:
+        if size > limit:
+            findings.fault(f"{what} come to {size:,}, above the limit of {limit:,}", fix, table)
