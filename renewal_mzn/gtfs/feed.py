@@ -75,8 +75,12 @@ class Feed:
                 width = len(header)
                 # Absent columns point at a blank cell that is added to each row.
                 pick = itemgetter(*(header.index(c) if c in header else -1 for c in (*required, *optional)))
-                for cells in csv.reader(lines, delimiter=delimiter, skipinitialspace=True):
-                    number += 1
+                reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+                lines_read = 0
+                for cells in reader:
+                    if reader.line_num > lines_read + 1 and _swallows_rows(cells, delimiter, width):
+                        raise csv.Error("a quoted value runs on into the next rows")
+                    number, lines_read = number + 1, reader.line_num
                     if len(cells) != width:
                         if any(cell.strip() for cell in cells[width:]):
                             problem = f"the row has {len(cells)} values but the header has {width}"
@@ -150,6 +154,10 @@ class Feed:
             self.fault(table, None, None, "the file is empty", "download the feed again")
         self.raise_faults()
         return 0, ",", []
+
+
+def _swallows_rows(cells: list[str], delimiter: str, width: int) -> bool:
+    return any(line.count(delimiter) >= width - 1 for cell in cells for line in cell.splitlines()[1:])
 
 
 @contextmanager

@@ -119,7 +119,7 @@ class Network:
             return minutes >= _SHARE_UNMAPPED * non_stop
         stretch = sum(lengths) / self._km(*hop)
         # A line can only bend far by passing many stations.
-        if stretch > min(_STRETCH_MOST, 1.3 + 0.3 * (len(chain) - 2)):
+        if stretch > min(_STRETCH_MOST, 1.2 + 0.5 * (len(chain) - 2)):
             return False
         if stretch > _STRETCH_BENT and minutes > 1.5 * sum(self._minutes[link] for link in pairs_of(chain)):
             return False
@@ -152,17 +152,19 @@ class Network:
     def _stations_beside(self, hop: Pair) -> Iterator[int]:
         """The stations that a hop seems to pass, nearest to its straight line first."""
         whole = self._km(*hop)
-        to_first, to_second = (
-            np.linalg.norm(self._coordinates - self._coordinates[end], axis=1) for end in hop
-        )
-        stretch = (to_first + to_second) / whole
-        between = np.flatnonzero((np.maximum(to_first, to_second) < 0.999 * whole) & (stretch < 1.1))
-        for station in map(int, between[np.argsort(stretch[between], kind="stable")]):
-            along = (to_first[station] ** 2 - to_second[station] ** 2 + whole**2) / (2 * whole)
-            aside = math.sqrt(max(0, to_first[station] ** 2 - along**2))
+        middle = self._coordinates[list(hop)].mean(axis=0)
+        offsets = self._coordinates - middle
+        near = np.flatnonzero(np.einsum("ij,ij->i", offsets, offsets) < (0.499 * whole) ** 2).tolist()
+        stretches = [(self._km(hop[0], station) + self._km(station, hop[1])) / whole for station in near]
+        for stretch, station in sorted(zip(stretches, near, strict=True)):
+            if stretch > 1.1:
+                return
+            to_first, to_second = (self._km(station, end) for end in hop)
+            along = (to_first**2 - to_second**2 + whole**2) / (2 * whole)
+            aside = math.sqrt(max(0, to_first**2 - along**2))
             if aside > _ASIDE_KM or not self._keeps_pace(hop, station):
                 continue
-            on_the_line = aside <= 0.5 and stretch[station] <= 1.01 and self._runs_parallel(hop, station)
+            on_the_line = aside <= 0.5 and stretch <= 1.01 and self._runs_parallel(hop, station)
             if on_the_line or self._joins_both_ends(hop, station):
                 yield station
 
