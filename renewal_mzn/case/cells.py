@@ -12,7 +12,7 @@ from renewal_mzn.case import limits
 from renewal_mzn.case.dates import DATE_FIX, Order, parse_clock, parse_date, parse_days
 from renewal_mzn.case.findings import Refusal, shown
 from renewal_mzn.case.grid import Unreadable, tidy
-from renewal_mzn.case.numerals import NumberStyle, parse_number
+from renewal_mzn.case.numerals import NumberStyle, parse_number, without_currency
 from renewal_mzn.case.periods import EXCEL_EPOCH, Moment, When
 from renewal_mzn.case.reference import blank_of
 from renewal_mzn.case.schema import Column
@@ -101,6 +101,8 @@ def _number(cell: object, column: Column, style: Style) -> float:
     if column.unit == "share" and isinstance(cell, str) and cell.endswith("%"):
         percent = _any_number(cell[:-1].strip(), style)
         number = None if percent is None else float(f"{percent / 100:.15g}")
+    elif column.high == limits.MONEY and isinstance(cell, str):
+        number = _any_number(without_currency(cell), style)
     else:
         number = _any_number(cell, style)
     if number is None or math.isnan(number):
@@ -174,8 +176,11 @@ def _when(cell: object, column: Column, style: Style) -> When:
         if moment.at.year < 1950:  # as when a period number is typed into a cell that is formatted as a date
             raise Refusal(f"the date {moment} is implausible", "check the year, and the cell's format")
         return moment
-    if _any_number(cell, style) is None:
+    number = _any_number(cell, style)
+    if number is None:
         raise Refusal(f"{shown(cell)} is neither a period number nor a date", f"give a period, or {DATE_FIX}")
+    if _SERIALS[0] <= number <= _SERIALS[1] and not number.is_integer():
+        return _date(cell, column, style)
     return _whole(cell, column, style)
 
 

@@ -19,6 +19,7 @@ SUFFIXES = (".csv", ".tsv", ".txt")
 _SEPARATORS = ",;\t|"
 _SEPARATOR_LINE = re.compile(r'"?sep=([^\r\n"])"?[,;\t ]*(\r\n|\r|\n)', re.IGNORECASE)
 _CODE_FENCE = re.compile(r"^```\w*[ \t]*(?=\r?$)", re.MULTILINE)
+_LINE_END = re.compile(r"[\r\n]")
 _END = "\udfff"  # no decoded text holds this
 
 
@@ -53,7 +54,9 @@ def split_csv(text: str, table: TableSchema) -> Grid:
         separators, text = declared[1], text[declared.end() :]  # Excel does not count this row either
     if text.startswith("```"):
         text = _CODE_FENCE.sub("", text)
-    text = text.rstrip(",;\t\r\n ")  # Excel may save a million rows of bare separators
+    # Excel may save a million rows of bare separators.
+    if last_line_end := _LINE_END.search(text, len(text.rstrip(",;\t\r\n "))):
+        text = text[: last_line_end.start()]
     if max(text.count("\n"), text.count("\r")) > limits.ROWS:
         raise Refusal(f"it has more than the limit of {limits.ROWS:,} rows", "split the case")
     separator = max(separators, key=lambda candidate: _header_score(text[:100_000], candidate, table))

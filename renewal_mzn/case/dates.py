@@ -13,7 +13,7 @@ from renewal_mzn.case.spelling import folded
 
 Order = Literal["day first", "month first"]
 
-DATE_FIX = "write it like 2027-03-31 or 2027-03-31 06:00"
+DATE_FIX = "write the date like 2027-03-31 or 2027-03-31 06:00"
 
 _WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _DAY_GROUPS = {

@@ -14,8 +14,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _WESTERN = (
-    "åäöé",
-    "æøåé",
+    "åäöæøéü",
     "äöüßéèàâçêô",
     "àâæçéèêëîïôœùûü",
     "áéíóúñü",
@@ -95,5 +94,9 @@ def _plausibility(page: str, doubtful: set[str], certain: set[str]) -> tuple[int
 
 def _is_word_like(word: str, page: str) -> bool:
     if page in _OWN_SCRIPT:
-        return not re.search("[A-Za-z]", word) and len(word) > 1
+        return (
+            not re.search("[A-Za-z]", word)
+            and len(word) > 1
+            and word in (word.lower(), word.upper(), word.title())
+        )
     return not re.search(r"[^\x00-\x7f]{4}", word) and (len(word) < 3 or bool(re.search("[A-Za-z]", word)))

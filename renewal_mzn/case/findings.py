@@ -9,7 +9,7 @@ from renewal_mzn.errors import Fault, InputError
 _MOST_PER_COLUMN = 100
 
 
-class Refusal(Exception):  # noqa: N818
+class Refusal(Exception):
     """A cell or a file cannot be read. Whoever catches this knows its place, and makes it a Fault."""
 
     def __init__(self, problem: str, fix: str, row: int | None = None) -> None:
@@ -46,22 +46,15 @@ class Findings:
         return self._counts[table, column] >= _MOST_PER_COLUMN
 
     def raise_faults(self) -> None:
-        faults = list(self._faults)
+        """Raise InputError if there are any, in the order of tables and rows."""
+        order: dict[str | None, int] = {name: place for place, name in enumerate(schema.TABLES)}
+        faults = sorted(self._faults, key=lambda fault: (order.get(fault.table, -1), fault.row or 0))
         for (table, column), count in self._counts.items():
             if count > _MOST_PER_COLUMN:
                 problem = f"{count - _MOST_PER_COLUMN:,} more faults are not listed"
                 faults.append(Fault(problem, "mend those above, and try again", table, None, column))
         if faults:
-            order: dict[str | None, int] = {name: place for place, name in enumerate(schema.TABLES)}
-            unlisted_last = sorted(
-                enumerate(faults),
-                key=lambda item: (
-                    order.get(item[1].table, -1),
-                    item[0] >= len(self._faults),
-                    item[1].row or 0,
-                ),
-            )
-            raise InputError(fault for _, fault in unlisted_last)
+            raise InputError(faults)
 
 
 def shown(value: object) -> str:

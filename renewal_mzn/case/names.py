@@ -75,7 +75,7 @@ class Names:
 
     def _report(self, table: Table, column: str, unknown: Mapping[str, list[Row]]) -> None:
         if unknown and column in table.schema.key:
-            table.is_whole = False
+            table.has_strays = True
         if not unknown or not self.table.is_whole:
             return
         if not self.table.rows:

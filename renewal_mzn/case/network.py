@@ -64,7 +64,7 @@ def read_relations(tables: Tables, links: tuple[Link, ...]) -> tuple[Relation, .
     for row in route_table.rows:
         if row.has("relation", "links"):
             _check_connects(route_table, row, names.rows[row["relation"]], link_by_name)
-    if tables["run_times"].is_whole:
+    if tables["run_times"].is_whole and not tables["run_times"].has_strays:
         _check_run_times(route_table, names.rows, link_by_name)
     routes = grouped(route_table.rows, "relation")
     relations = tuple(
@@ -139,7 +139,7 @@ def _check_train_types(run_times: Table, relations: Table) -> None:
         meant = None if name in used else next((other for other in used if is_slip(name, other)), None)
         if meant and not {row["link"] for row in rows} <= {row["link"] for row in by_type[meant]}:
             report_unknown(run_times, "train_type", rows, f"train type {shown(name)}", meant, "relations")
-            run_times.is_whole = False
+            run_times.has_strays = True
 
 
 def _check_stops(relations: Table, links: Table) -> None:
@@ -198,7 +198,9 @@ def _check_run_times(routes: Table, relations: Mapping[str, Row], links: Mapping
 
 def _network_is_sound(tables: Tables) -> bool:
     return (
-        all(tables[name].is_whole for name in ("links", "run_times", "routes"))
+        all(
+            tables[name].is_whole and not tables[name].has_strays for name in ("links", "run_times", "routes")
+        )
         and all(row.has("from", "to", "direction") for row in tables["links"].rows)
         and all(row.has("minutes") for row in tables["run_times"].rows)
     )

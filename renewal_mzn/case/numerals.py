@@ -10,6 +10,8 @@ from renewal_mzn.case.findings import Refusal, shown
 _PLAIN = re.compile(r"[+-]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][+-]?\d+)?", re.ASCII)
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([ ',.])\d{3}(?:\1\d{3})*(?:(?!\1)([.,])\d*)?", re.ASCII)
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}", re.ASCII)  # 1,234 may be a thousand times 1.234
+_CURRENCY = r"(?:[$€£]|kr\.?|CHF|DKK|EUR|GBP|NOK|SEK|USD)"
+_AROUND_MONEY = re.compile(rf"^{_CURRENCY} ?| ?{_CURRENCY}$")
 _LONGEST = 100
 _OTHER = {".": ",", ",": "."}
 
@@ -26,7 +28,7 @@ def decimal_marks(texts: Iterable[str]) -> frozenset[str]:
     """The decimal marks used by those numbers that can be read in only one way."""
     marks = set()
     for text in texts:
-        text = _ascii(text)
+        text = _ascii(without_currency(text))
         if len(text) > _LONGEST or _EITHER.fullmatch(text):
             continue
         if _PLAIN.fullmatch(text):
@@ -48,6 +50,11 @@ def parse_number(text: str, style: NumberStyle) -> float | None:
     if grouped := _GROUPED.fullmatch(text):
         return float(text.replace(grouped[1], "").replace(",", "."))
     return None
+
+
+def without_currency(text: str) -> str:
+    """Excel saves a cell that is formatted as money with its sign."""
+    return _AROUND_MONEY.sub("", text, count=1)
 
 
 def _ascii(text: str) -> str:

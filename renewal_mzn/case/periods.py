@@ -54,7 +54,10 @@ class Calendar:
 
     def moment_at(self, position: float) -> Moment:
         seconds = round(position * self.period_hours * 3600)
-        return Moment(self._origin + timedelta(seconds=seconds), has_time=True)
+        try:
+            return Moment(self._origin + timedelta(seconds=seconds), has_time=True)
+        except OverflowError:
+            return Moment(datetime.max if seconds > 0 else datetime.min, has_time=True)
 
     def as_excel_serial(self, number: int) -> date | None:
         """The date that a number beyond the horizon would be in a cell that has lost its date format."""

@@ -19,11 +19,10 @@ from renewal_mzn.case.schema import Column, TableSchema
 from renewal_mzn.case.sources import attempt, existing_path
 from renewal_mzn.case.spelling import closest_name, folded, heading_key
 from renewal_mzn.case.table import Row, Table, lay_out, parse_rows
-from renewal_mzn.case.windows import NO_START_DATE, refuse_serial, starting_period
+from renewal_mzn.case.windows import NO_START_DATE, starting_period, undo_serial
 from renewal_mzn.errors import bad_input
 
 _ANY_PERIOD: dict[str, Any] = {"low": -limits.PERIOD_NUMBER, "high": limits.PERIOD_NUMBER}
-_START_DATE = Column("start_date", "date", "the moment it starts")
 SCHEDULE = TableSchema(
     "schedule",
     "When each task starts. A cancelled project has no rows.",
@@ -31,7 +30,7 @@ SCHEDULE = TableSchema(
         Column("project", "name", "the task's project", required=True),
         Column("task", "name", "the task", required=True),
         Column("start", "when", "its first period, or the moment it starts", **_ANY_PERIOD),
-        _START_DATE,
+        Column("start_date", "date", "the moment it starts"),
         Column("end", "when", "its last period", **_ANY_PERIOD),
         Column("end_date", "date", "the moment it ends"),
         Column("planned_start", "whole", "start, before any editing", **_ANY_PERIOD),
@@ -56,7 +55,6 @@ def read_starts(
     table = lay_out(grid, SCHEDULE, findings, open_ended=True)
     if table.is_whole and not {"start", "start_date"} & set(table.columns):
         table.fault(None, "start", "the column is missing", f"give {_FORMS}")
-        table.rows = []
     calendar = Calendar(case.settings.periods, case.settings.period_hours, case.settings.start_date)
     _parse(table, calendar)
     keys = _match_tasks(table, case, lenient)
@@ -123,16 +121,16 @@ def _parse(table: Table, calendar: Calendar) -> None:
         style = replace(style, date_orders=_orders_that_agree(table.rows, calendar, style))
     for row in table.rows:
         # A cell that will not be used is no fault, whatever it holds.
-        unused = {name for name in _HINTS if _value_of(row, SCHEDULE.by_name[name], style) is None}
+        unused = {name for name in _HINTS if _value_of(row, name, style) is None}
         if calendar.start_date is None and "start" in row.cells:
             unused |= {"start_date", "end_date"}
         row.cells = {name: cell for name, cell in row.cells.items() if name not in unused}
     parse_rows(table, style)
 
 
-def _value_of(row: Row, column: Column, style: Style) -> Any:
+def _value_of(row: Row, column: str, style: Style) -> Any:
     try:
-        return parse_cell(row.cells[column.name], column, style) if column.name in row.cells else None
+        return parse_cell(row.cells[column], SCHEDULE.by_name[column], style) if column in row.cells else None
     except Refusal:
         return None
 
@@ -142,14 +140,11 @@ def _orders_that_agree(rows: list[Row], calendar: Calendar, style: Style) -> fro
 
     def agreements(order: Order) -> int:
         trial = replace(style, date_orders=frozenset({order}))
-        pairs = (
-            (_value_of(row, SCHEDULE.by_name["start"], trial), _value_of(row, _START_DATE, trial))
-            for row in rows
-        )
-        return sum(
-            isinstance(start, int) and day and calendar.period_starting(day) == start or 0
-            for start, day in pairs
-        )
+        count = 0
+        for row in rows:
+            start, moment = (_value_of(row, name, trial) for name in ("start", "start_date"))
+            count += bool(moment and start is not None and calendar.period_starting(moment) == start)
+        return count
 
     lead = agreements("day first") - agreements("month first")
     return frozenset({"day first" if lead > 0 else "month first"} if lead else ())
@@ -229,8 +224,7 @@ def _period(table: Table, row: Row, column: str, calendar: Calendar) -> int | No
             return None
         if isinstance(row[column], Moment) and calendar.start_date is None:
             raise Refusal(*NO_START_DATE)
-        refuse_serial(row[column], calendar)
-        return starting_period(row[column], calendar)
+        return starting_period(undo_serial(row[column], calendar, table.findings), calendar)
     except Refusal as refusal:
         table.fault(row, column, refusal.problem, refusal.fix)
         return None

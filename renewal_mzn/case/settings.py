@@ -1,8 +1,8 @@
 """The settings of a case, and the overrides that are given with --set."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
-from datetime import time
+from datetime import date, time
 from typing import Any, NamedTuple
 
 from renewal_mzn.case import limits, schema
@@ -12,7 +12,7 @@ from renewal_mzn.case.model import Settings
 from renewal_mzn.case.periods import Calendar, Moment
 from renewal_mzn.case.spelling import closest_name, heading_key, near_heading
 from renewal_mzn.case.table import Table
-from renewal_mzn.case.windows import NO_START_DATE, refuse_serial
+from renewal_mzn.case.windows import NO_START_DATE, undo_serial
 
 _BY_NAME = {setting.name: setting for setting in schema.SETTINGS}
 _BY_KEY = {heading_key(name): name for name in _BY_NAME}
@@ -65,7 +65,7 @@ class SettingsReader:
         calendar = self._calendar()
         if calendar is None:
             return None, None
-        self._check("freeze_until", lambda when: _last_frozen(when, calendar))
+        self._check("freeze_until", lambda when: _last_frozen(when, calendar, self._findings))
         return Settings(**self._values) if len(self._values) == len(_BY_NAME) else None, calendar
 
     def _recognise(self, text: str, row: int | None) -> str | None:
@@ -103,7 +103,7 @@ class SettingsReader:
         else:
             self._values[name] = setting.default
 
-    def _check(self, name: str, convert: Any) -> None:
+    def _check(self, name: str, convert: Callable[[Any], object]) -> None:
         if self._values.get(name) is not None:
             try:
                 self._values[name] = convert(self._values[name])
@@ -143,7 +143,7 @@ def _work_period(hours: float) -> float:
     return hours
 
 
-def _start_date(moment: Moment) -> object:
+def _start_date(moment: Moment) -> date:
     if moment.at.time() != time():
         raise Refusal(f"period 1 starts at 00:00, not at {moment.at:%H:%M}", "give the date alone")
     if not 1950 <= moment.at.year <= 2200:
@@ -151,8 +151,7 @@ def _start_date(moment: Moment) -> object:
     return moment.at.date()
 
 
-def _last_frozen(when: int | Moment, calendar: Calendar) -> int:
+def _last_frozen(when: int | Moment, calendar: Calendar, findings: Findings) -> int:
     if isinstance(when, Moment) and calendar.start_date is None:
         raise Refusal(*NO_START_DATE)
-    refuse_serial(when, calendar)
-    return max(0, calendar.last_period(when, inwards=True))
+    return max(0, calendar.last_period(undo_serial(when, calendar, findings), inwards=True))

@@ -74,11 +74,7 @@ def _from_folder(folder: Path, findings: Findings) -> Grids:
     try:
         # Editors leave hidden files, lock files and backups.
         files = sorted(file for file in folder.iterdir() if file.name[0] not in ".~" and file.name[-1] != "~")
-        entries = [
-            (file.name, file.stem, file.suffix.lower() in csv_file.SUFFIXES)
-            for file in files
-            if not file.is_dir()
-        ]
+        entries = [_file_entry(file) for file in files if not file.is_dir()]
     except OSError as error:
         raise bad_input(f"Cannot read {folder}: {error.strerror}", "check its permissions") from error
     names = _match(entries, "file", ".csv", findings)
@@ -97,6 +93,13 @@ def _from_folder(folder: Path, findings: Findings) -> Grids:
     for table, text in decode_all(contents, findings).items():
         grids[table] = attempt(partial(csv_file.split_csv, text, schema.TABLES[table]), table, findings)
     return grids
+
+
+def _file_entry(file: Path) -> tuple[str, str, bool]:
+    suffix = file.suffix.lower()
+    could_be_table = suffix in ("", ".xls", ".ods", *csv_file.SUFFIXES, *workbook.SUFFIXES)
+    stem = file.stem if could_be_table or heading_key(file.stem) in _PROSE else ""  # routes.png is no slip
+    return file.name, stem, suffix in csv_file.SUFFIXES
 
 
 def _match(

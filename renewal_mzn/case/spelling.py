@@ -75,7 +75,8 @@ def _contains(words: list[str], parts: list[str]) -> bool:
 
 
 def _shortens(words: list[str], parts: list[str]) -> bool:
-    return len(words) > 1 and words == parts[: len(words)]
+    """`max wait` shortens `max_wait_hours`, but `max` is too little to tell."""
+    return len("".join(words)) >= 5 and words == parts[: len(words)]
 
 
 def _same_stem(word: str, part: str) -> bool:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -10,9 +11,11 @@ from renewal_mzn.case.cells import Style, parse_cell
 from renewal_mzn.case.dates import date_orders
 from renewal_mzn.case.findings import Findings, Refusal, listed, shown
 from renewal_mzn.case.grid import HEADER_SEARCH, Grid, Line, known_headings
-from renewal_mzn.case.numerals import NumberStyle, decimal_marks
+from renewal_mzn.case.numerals import NumberStyle, decimal_marks, parse_number
 from renewal_mzn.case.schema import NUMERIC_KINDS, Column, TableSchema
 from renewal_mzn.case.spelling import heading_key, is_slip, near_heading
+
+_TOTAL_LABELS = ("total", "totals", "totalt", "grandtotal", "sum", "summa", "summe", "gesamt")
 
 
 @dataclass(slots=True)
@@ -40,6 +43,7 @@ class Table:
     is_present: bool = False
     # False once rows or names were lost to a fault: then nothing is blamed for being absent from it.
     is_whole: bool = True
+    has_strays: bool = False  # a row names something unknown, so it may be the row that another lacks
 
     @property
     def name(self) -> str:
@@ -89,6 +93,8 @@ def lay_out(grid: Grid | None, schema: TableSchema, findings: Findings, *, open_
             table.is_whole = False
         elif cells:
             table.rows.append(Row(line.number, cells))
+    if len(table.rows) > 2 and _is_total(table.rows[-1], table.rows[:-1], grid.separator):
+        findings.note(f"{schema.name}: ignored the totals in row {table.rows.pop().number}.")
     return table
 
 
@@ -184,7 +190,7 @@ def _place_columns(table: Table, header: Line, open_ended: bool) -> dict[int, st
             places[place] = meant  # so that its cells are checked in the same run
     for column in absent:
         if column.required:
-            table.fault(header, column.name, "the column is missing", f"add it: {column.meaning}")
+            table.fault(header, column.name, "the column is missing", f"add a column headed {column.name}")
     if ignored and not open_ended:
         table.findings.note(f"{table.name}: ignored the extra column {listed(ignored)}.")
     return places
@@ -192,6 +198,22 @@ def _place_columns(table: Table, header: Line, open_ended: bool) -> dict[int, st
 
 def _is_meant(text: str, column: Column) -> bool:
     return column.required or is_slip(heading_key(text), heading_key(column.name))
+
+
+def _is_total(last: Row, above: list[Row], separator: str | None) -> bool:
+    """Whether a row is labelled as a total, and holds nothing else but the sums of its columns."""
+
+    def number(cell: object) -> float | None:
+        text = str(cell)
+        return parse_number(text, NumberStyle(frozenset("," if "," in text else "."), separator))
+
+    sums = {name: cell for name, cell in last.cells.items() if heading_key(str(cell)) not in _TOTAL_LABELS}
+    return 0 < len(sums) < len(last.cells) and all(
+        math.isclose(
+            number(cell) or math.nan, sum(number(row.cells.get(name)) or 0 for row in above), rel_tol=1e-3
+        )
+        for name, cell in sums.items()
+    )
 
 
 def _fits_header(table: Table, line: Line, header: Line) -> bool:

@@ -86,7 +86,7 @@ def _window(owner: Project | Task | Rule, calendar: Calendar) -> Record:
 
 
 def _period(period: int | None, calendar: Calendar, *, at_end: bool = False) -> object:
-    """The period's number, or its date where the reader would refuse the number."""
+    """The period's number, or its date where the number would be refused or taken for a date."""
     if period is None or not calendar.start_date or (period >= 1 and not calendar.as_excel_serial(period)):
         return period
     return calendar.moment_at(period if at_end else period - 1).at

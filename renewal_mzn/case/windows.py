@@ -1,8 +1,9 @@
 """Turning the dates in a table into period numbers."""
 
 from collections.abc import Iterable
+from datetime import datetime, time
 
-from renewal_mzn.case.findings import Refusal
+from renewal_mzn.case.findings import Findings, Refusal
 from renewal_mzn.case.periods import Calendar, Moment, When
 from renewal_mzn.case.table import Row, Table
 
@@ -13,7 +14,7 @@ NO_START_DATE = (
 
 
 def resolve_dates(tables: Iterable[Table], calendar: Calendar | None) -> None:
-    """Leave period numbers in the columns earliest, latest and start. Needs no valid calendar for those."""
+    """Leave period numbers in the columns earliest, latest and start."""
     undated = []
     for table in tables:
         columns = [column.name for column in table.schema.columns if column.kind == "when"]
@@ -30,12 +31,14 @@ def resolve_dates(tables: Iterable[Table], calendar: Calendar | None) -> None:
         table.fault(row, column, problem + more, fix)
 
 
-def refuse_serial(when: When, calendar: Calendar) -> None:
+def undo_serial(when: When, calendar: Calendar, findings: Findings) -> When:
+    """A date whose cell has lost its format arrives as a number such as 46510."""
     if isinstance(when, int) and (day := calendar.as_excel_serial(when)):
-        raise Refusal(
-            f"{when} is far beyond the horizon, and looks like Excel's number for the date {day}",
-            f"write {day}, or a period of the horizon",
+        findings.note(
+            "Numbers far beyond the horizon that match Excel's numbers for its days were read as dates."
         )
+        return Moment(datetime.combine(day, time()))
+    return when
 
 
 def starting_period(when: When, calendar: Calendar) -> int:
@@ -49,13 +52,12 @@ def starting_period(when: When, calendar: Calendar) -> int:
 
 def _resolve_row(table: Table, row: Row, columns: list[str], calendar: Calendar) -> None:
     for column in columns:
-        if row[column] is not None:
-            try:
-                refuse_serial(row[column], calendar)
-                if column == "start":
-                    row.values[column] = starting_period(row[column], calendar)
-            except Refusal as refusal:
-                table.reject(row, column, refusal.problem, refusal.fix)
+        row.values[column] = undo_serial(row[column], calendar, table.findings)
+    if "start" in columns and row.has("start"):
+        try:
+            row.values["start"] = starting_period(row["start"], calendar)
+        except Refusal as refusal:
+            table.reject(row, "start", refusal.problem, refusal.fix)
     earliest, latest = row["earliest"], row["latest"]
     if row.has("earliest", "latest") and calendar.beginning(earliest) >= calendar.end(latest):
         relation = "is the same moment as" if earliest == latest else "is after"

@@ -28,8 +28,8 @@ def read_projects(tables: Tables) -> tuple[Project, ...]:
     _check_cycles(table, names.rows)
     task_rows = grouped(task_table.rows, "project")
     _check_have_tasks(table, task_table, task_rows)
-    for name in ("needs", "blockings", "bans", "rules"):
-        _check_task_names(tables[name], names, task_table, task_rows)
+    for name in ("needs", "blockings"):
+        _check_task_names(tables[name], names, task_table)
     needs = _amounts(tables["needs"], Names(tables["resources"], "resource"))
     blockings = _amounts(tables["blockings"], Names(tables["links"], "link"))
     return tuple(
@@ -49,15 +49,17 @@ def read_projects(tables: Tables) -> tuple[Project, ...]:
 
 
 def read_rules(tables: Tables) -> tuple[Rule, ...]:
-    """The rules, then the bans. `read_projects` has checked their projects and tasks."""
+    """The rules, then the bans."""
     links = Names(tables["links"], "link")
     for row in tables["rules"].rows:
         if row.has("rule"):
             _check_columns_of_kind(tables["rules"], row)
     Names(tables["resources"], "resource").check(tables["rules"], "resource")
+    _check_bans_have_times(tables["bans"])
     rules = []
     for table in (tables["rules"], tables["bans"]):
         links.check(table, "link")
+        _check_task_names(table, Names(tables["projects"], "project"), tables["tasks"])
         for row in table.rows:
             values = {"rule": "ban", **row.values}
             kind, value = values.pop("rule"), values.pop("value", None) or 0.0
@@ -107,7 +109,7 @@ def _amounts(table: Table, names: Names) -> dict[TaskKey, dict[str, float]]:
 
 
 def _check_have_tasks(projects: Table, tasks: Table, task_rows: Mapping[str, list[Row]]) -> None:
-    if not tasks.is_whole:
+    if not tasks.is_whole or tasks.has_strays:
         return
     if projects.rows and not tasks.rows:
         tasks.fault(None, None, "there are projects, but no tasks", "give each project at least one task")
@@ -119,15 +121,14 @@ def _check_have_tasks(projects: Table, tasks: Table, task_rows: Mapping[str, lis
             projects.fault(row, "project", problem, "add its tasks to tasks, or remove the row")
 
 
-def _check_task_names(
-    table: Table, projects: Names, tasks: Table, task_rows: Mapping[str, list[Row]]
-) -> None:
+def _check_task_names(table: Table, projects: Names, tasks: Table) -> None:
+    task_rows = grouped(tasks.rows, "project")
     projects.check(table, "project")
+    strays = {row["task"] for row in tasks.rows if row["project"] is None}
     for project, rows in grouped(table.rows, "project").items():
         if project in task_rows:
-            Names(tasks, "task", task_rows[project], f" in project {shown(project)}").check(
-                table, "task", rows
-            )
+            names = Names(tasks, "task", task_rows[project], f" in project {shown(project)}")
+            names.check(table, "task", [row for row in rows if row["task"] not in strays])
     if not table.schema.by_name["project"].required:
         Names(tasks, "task").check(table, "task", [row for row in table.rows if "project" not in row.cells])
 
@@ -147,6 +148,14 @@ def _check_cycles(table: Table, rows: Mapping[str, Row]) -> None:
         table.fault(rows[cycle[0]], "after", problem, "remove one of them from after")
         for name in cycle:
             del after[name]
+
+
+def _check_bans_have_times(bans: Table) -> None:
+    """With its dates under other headings, a ban would silently hold for ever."""
+    if bans.rows and not {"earliest", "latest", "days", "from_hour", "to_hour"} & set(bans.columns):
+        bans.fault(
+            None, "earliest", "no column says when the bans hold", "add the columns earliest and latest"
+        )
 
 
 def _check_columns_of_kind(table: Table, row: Row) -> None:
