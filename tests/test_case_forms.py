@@ -118,6 +118,11 @@ def test_a_totals_row_is_no_resource(clean, tmp_path):
     assert read_small(tmp_path, resources=SMALL["resources"] + "Total,3,1\n").resources[2].name == "Total"
 
 
+def test_a_decimal_comma_that_shifts_blank_cells_is_noted(tmp_path):
+    case = read_small(tmp_path, projects=SMALL["projects"].replace("Wire,,,", "Wire,60,5,,"))
+    assert "row 3 has more commas" in case.notes[0]
+
+
 def projects(separator, *rows):
     text = io.StringIO()
     csv.writer(text, delimiter=separator).writerows([("project", "cancel_cost", "earliest", "latest"), *rows])

@@ -20,6 +20,7 @@ from renewal_mzn.case.read import read_case
 from renewal_mzn.case.text import protect
 from renewal_mzn.case.write import write_case
 from renewal_mzn.errors import InputError
+from renewal_mzn.scheduling.checker import check
 
 AWKWARD = [
     "=1+1",
@@ -99,6 +100,12 @@ def test_the_example_is_the_same_in_both_forms_and_explains_every_column(tmp_pat
         assert name == "settings" or all(f"\n  {column} " in readme for column in table.by_name)
     assert [cell.value for cell in workbook["settings"]["A"][1:]] == [row.name for row in schema.SETTINGS]
     assert workbook["projects"].column_dimensions["A"].number_format == "@"
+
+
+def test_all_projects_of_the_example_can_be_done(tmp_path):
+    case = read_case(new(tmp_path))
+    starts = [1, 3, 10, 17, 22, 26, 29, 36, 40, 43]
+    assert check(case, {task.key: start for task, start in zip(case.tasks, starts, strict=True)}) == []
 
 
 def test_the_fingerprint_follows_the_content_alone(tmp_path):

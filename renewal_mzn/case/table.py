@@ -93,6 +93,7 @@ def lay_out(grid: Grid | None, schema: TableSchema, findings: Findings, *, open_
             table.is_whole = False
         elif cells:
             table.rows.append(Row(line.number, cells))
+    _note_long_rows(table, grid.lines[first + 1 :], header)
     if len(table.rows) > 2 and _is_total(table.rows[-1], table.rows[:-1], grid.separator):
         findings.note(f"{schema.name}: ignored the totals in row {table.rows.pop().number}.")
     return table
@@ -214,6 +215,15 @@ def _is_total(last: Row, above: list[Row], separator: str | None) -> bool:
         )
         for name, cell in sums.items()
     )
+
+
+def _note_long_rows(table: Table, lines: list[Line], header: Line) -> None:
+    """An unquoted decimal comma shifts the cells after it, unseen if the last of them are blank."""
+    longer = [line.number for line in lines if (line.width or 0) > (header.width or 0)]
+    if table.separator == "," and 0 < len(longer) < len(lines):
+        table.findings.note(
+            f"{table.name}: row {listed(longer)} has more commas than the header. Check it for a decimal comma."
+        )
 
 
 def _fits_header(table: Table, line: Line, header: Line) -> bool:
