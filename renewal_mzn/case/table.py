@@ -222,7 +222,7 @@ def _note_long_rows(table: Table, lines: list[Line], header: Line) -> None:
     longer = [line.number for line in lines if (line.width or 0) > (header.width or 0)]
     if table.separator == "," and 0 < len(longer) < len(lines):
         table.findings.note(
-            f"{table.name}: row {listed(longer)} has more commas than the header. Check it for a decimal comma."
+            f"{table.name}: row {listed(longer)} has more commas than the header. Is one a decimal comma?"
         )
 
 
