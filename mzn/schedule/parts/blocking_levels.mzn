@@ -1,0 +1,25 @@
+% (10) The largest blocking value of a period, as one 0/1 variable for each level that it can reach.
+
+include "estimate.mzn";
+
+bool: blocking_counts = disruption_cost * zeta > 0;
+
+array[T] of var int: x_bm = [if blocking_counts then largest_blocking(t) else 0 endif | t in T];
+
+function var int: largest_blocking(T: t) = let {
+  array[int] of I: task = set2array(may_run[t]);
+  array[int] of int: peak = [task_peak(i, t) | i in task];
+  array[int] of int: level = set2array({fixed_peak[t]} union {value | value in peak where value > fixed_peak[t]});
+  array[2..length(level)] of var 0..1: reached;
+  constraint forall(n in 3..length(level))(reached[n] <= reached[n - 1]);
+  constraint forall(n in 2..length(level))(
+    covers(t, {task[m] | m in index_set(task) where peak[m] >= level[n]}, reached[n]));
+  var int: by_one_task = level[1] + sum(n in 2..length(level))((level[n] - level[n - 1]) * reached[n]);
+} in if overlap_sums then let {
+  var fixed_peak[t]..highest_peak[t]: total;
+  constraint total >= by_one_task /\ forall(l in links_at(t))(link_total(l, t) <= total);
+} in total else by_one_task endif;
+
+% `flag` is 1 if any of the tasks runs in period t.
+predicate covers(T: t, set of I: some, var int: flag) =
+  forall(u in {project[i] | i in some})(sum(i in some intersect W[u])(y(i, t)) <= flag);

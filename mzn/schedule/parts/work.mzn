@@ -1,0 +1,69 @@
+% What all formulations share: cancelling, resource peaks, the work cost and the injected resource bounds.
+%
+% A formulation supplies
+%   START[i], SPAN[i]   the periods in which task i might start, and might run
+%   z(i, t), y(i, t)    whether it starts, and whether it runs, in period t
+%   start_time(i)       its first period, if its project is done
+
+include "data.mzn";
+include "rules.mzn";
+
+array[U] of var 0..1: s :: add_to_output;       % the project is cancelled
+constraint forall(u in U where must_do[u])(s[u] = 0);
+
+array[T] of set of I: may_run = [{i | i in I where t in SPAN[i]} | t in T];
+
+% q_k, with (9): the peak use of a resource is limited.
+array[K] of var 0..max([0] ++ Q): q;
+constraint forall(k in K)(q[k] <= Q[k]);
+
+% x^d: a period is disturbed when any task runs. One task of a project runs at a time.
+set of int: PRICED = if disturbed_period_cost > 0 then T else {} endif;
+array[PRICED] of var 0..1: x_d;
+constraint forall(t in PRICED)(
+  forall(u in U)(sum(i in W[u] intersect may_run[t])(y(i, t)) <= x_d[t])
+  /\ x_d[t] <= sum(i in may_run[t])(y(i, t))
+);
+
+function var int: resource_units() = sum(k in K)(cost_units(resource_cost[k] / need_scale[k]) * q[k]);
+
+function var int: work_units() =
+    sum(u in U)(cost_units(cancel_cost[u]) * s[u])
+  + resource_units()
+  + sum(i in I where cost_row[i] > 0, t in START[i])(cost_units(start_cost[cost_row[i], t]) * z(i, t))
+  + cost_units(disturbed_period_cost) * sum(x_d);
+
+%------------------------------------------------------------------------------------------------------
+% Injected bounds. Cancelling a project can undercut a bound, so `if_all_done` then drops it to 0 or less.
+
+function var int: if_all_done(int: bound) = bound * (1 - sum(s));
+
+constraint simple_resource_bound ->
+  forall(u in U, k in K)(q[k] >= (1 - s[u]) * max(i in W[u])(g[i, k]));
+constraint forall(k in K where peak_bound[k] > 0)(q[k] >= if_all_done(whole(peak_bound[k] * need_scale[k])));
+
+% Rounded costs may fall short of the exact ones by one unit for each unit of a peak.
+int: rounding = sum(k in K where resource_cost[k] / need_scale[k] * cost_scale
+                                 > cost_units(resource_cost[k] / need_scale[k]) + 1e-6)(Q[k]);
+constraint if resource_cost_bound > 0
+           then resource_units() >= if_all_done(max(0, cost_units(resource_cost_bound) - rounding)) endif;
+
+%------------------------------------------------------------------------------------------------------
+% The schedule, for people and for the caller
+
+function string: schedule_text(array[I] of int: start) = concat([
+  label(project_name, u) ++ ":" ++
+  if fix(s[u]) = 1 then " cancelled"
+  else concat([" " ++ label(task_name, i) ++ " \(start[i])-\(start[i] + eta[i] - 1)" | i in W[u]]) endif ++ "\n"
+  | u in U]) ++ concat([
+  "peak of " ++ label(resource_name, k) ++ ": \(max([0.0] ++ [
+    sum(j in users[k] where fix(s[project[j]]) = 0 /\ start[i] - start[j] in 0..eta[j] - 1)(need[j, k])
+    | i in users[k] where fix(s[project[i]]) = 0]))\n"
+  | k in K]);
+
+% The known schedule as a warm start.
+array[int] of I: HINTED = [i | i in index_set(warm_start_times)];
+function ann: known_schedule() = if length(HINTED) = 0 then constraint_name("") else warm_start(
+  [s[u] | u in U] ++ [v | i in HINTED, v in decisions(i)],
+  [bool2int(warm_start_times[min(W[u])] = 0) | u in U] ++ [v | i in HINTED, v in decided(i, warm_start_times[i])]
+) endif;

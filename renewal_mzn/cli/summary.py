@@ -1,0 +1,98 @@
+"""A result in a few lines of text."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from renewal_mzn.result import Result
+
+_PARTS = {
+    "cancel_cost": "cancelled projects",
+    "resource_cost": "resource peaks",
+    "task_cost": "work by time",
+    "disturbed_period_cost": "disturbed periods",
+    "move_cost": "moved tasks",
+    "deferral_cost": "deferral",
+    "benefit": "benefit",
+    "traffic_cost": "traffic",
+}
+_MOST_LINES = 30
+
+
+def summary_text(result: Result, out: str | None) -> str:
+    summary = result.summary
+    lines = [_headline(result), *_cost_parts(result)]
+    if summary.get("trains_cancelled") is not None:
+        lines.append(
+            f"Trains: {summary['trains_cancelled']:.1f} cancelled, {summary['trains_rerouted']:.1f} rerouted."
+        )
+    if summary["resource_peaks"]:
+        lines.append(
+            "Peaks: "
+            + ", ".join(f"{name} {peak:g}" for name, peak in summary["resource_peaks"].items())
+            + "."
+        )
+    lines += _capped([f"Cancelled {row.project}: {row.explanation}" for row in result.cancelled.itertuples()])
+    lines += _capped([f"- {violation}" for violation in summary.get("violations", [])])
+    if summary.get("explanation"):
+        lines.append(summary["explanation"])
+    lines += _capped([f"- {message}" for message in result.conflict["message"]])
+    lines += [f"To mend it: {mend}" for mend in summary.get("mends", [])]
+    told_already = result.case.notes if result.case else ()
+    lines += [f"Note: {note}" for note in summary["notes"] if note not in told_already]
+    if out is None:
+        spans = result.schedule.groupby("project", sort=False)
+        lines += _capped(
+            [
+                f"{name}: " + ", ".join(f"{r.task} {r.start}-{r.end}" for r in rows.itertuples())
+                for name, rows in spans
+            ]
+        )
+        lines.append("Nothing was written. Add --out DIR to keep the results.")
+    else:
+        report = Path(out, "report.html")
+        lines.append(f"The results are in {out}." + (f" Open {report}." if report.exists() else ""))
+    return "\n".join(lines)
+
+
+def _headline(result: Result) -> str:
+    command = result.summary["command"]
+    name = {"schedule": "estimate", "traffic": "traffic cost"}.get(command, "true cost")
+    figures = [] if result.cost is None else [f"{name} {result.cost:.4f}"]
+    if result.bound is not None and command != "traffic":
+        figures.append(f"bound {result.bound:.4f}")
+    if result.gap:
+        figures.append(f"gap {result.gap:.2%}" if result.gap >= 1e-4 else f"gap {result.gap:.1e}")
+    if result.status == "infeasible":
+        figures.insert(
+            0, "the schedule breaks rules" if command == "evaluate" else "no schedule can keep the rules"
+        )
+    elif result.status == "unknown":
+        figures.insert(0, "nothing was found in time; raise --time-limit")
+    return f"{result.status}: {', '.join(figures)} ({result.summary['seconds']:.1f} s)"
+
+
+def _cost_parts(result: Result) -> list[str]:
+    summary = result.summary
+    if "work_cost" not in summary:
+        return []
+    parts = {label: summary.get(key) for key, label in _PARTS.items()}
+    objective = summary["options"].get("objective")
+    if objective == "blocking":
+        del parts[_PARTS["resource_cost"]]
+    if objective in ("combined", "blocking"):
+        parts[f"disruption (B^LB {summary['blocking_lower']:g}, B^UB {summary['blocking_upper']:g})"] = (
+            summary["disruption_cost"]
+        )
+    return [f"{value:14.4f}  {label}" for label, value in parts.items() if value]
+
+
+def _capped(lines: list[str]) -> list[str]:
+    hidden = len(lines) - _MOST_LINES
+    return (
+        lines
+        if hidden <= 0
+        else [*lines[:_MOST_LINES], f"... and {hidden} more, which --out writes in full."]
+    )

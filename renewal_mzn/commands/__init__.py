@@ -1,0 +1,1 @@
+"""One function per command. They check the options, call the levels and put the result together."""

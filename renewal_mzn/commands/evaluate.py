@@ -1,0 +1,73 @@
+"""`evaluate`: check and cost anyone's schedule."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from renewal_mzn.commands.outcome import describe
+from renewal_mzn.commands.run import CaseSource, Run, Settings, interruptible, schedule_from
+from renewal_mzn.result import Result, table
+from renewal_mzn.routing.calendar import TrafficCalendar
+from renewal_mzn.scheduling.checker import check
+from renewal_mzn.scheduling.problem import Problem
+from renewal_mzn.solving.clock import OutOfTime
+from renewal_mzn.solving.solvers import linear_solver
+from renewal_mzn.solving.workers import open_workers
+
+
+def evaluate(
+    case: CaseSource,
+    schedule: object,
+    out: str | Path | None = None,
+    *,
+    start: object = None,
+    solver: str | None = None,
+    time_limit: float | None = None,
+    threads: int | None = None,
+    seed: int = 0,
+    cluster: str | None = None,
+    settings: Settings = None,
+    quiet: bool = True,
+) -> Result:
+    """Check a schedule against the rules, and give its true cost.
+
+    `schedule` is a CSV file, a workbook, a result or its folder, a DataFrame with the columns project, task
+    and start, or a {(project, task): start} mapping. One that breaks rules gets the status `infeasible` and
+    a row in `violations` for each; it is costed all the same.
+    """
+    options = {
+        "solver": solver,
+        "time_limit": time_limit,
+        "threads": threads,
+        "seed": seed,
+        "cluster": cluster,
+        "settings": settings,
+    }
+    with interruptible(time_limit) as clock:
+        day_solver = linear_solver(solver, "the route model")
+        run = Run.begin("evaluate", case, clock, out, quiet, start, **options)
+        starts = schedule_from(schedule, run.case, run.notes)
+        # Without --start, the schedule is its own past.
+        checked = run.case if run.case.previous is not None else replace(run.case, previous=starts)
+        violations = check(checked, starts)
+        blocked = Problem(run.case).blocked(starts)
+        with open_workers(run.threads, cluster) as workers:
+            calendar = TrafficCalendar(run.case, workers, day_solver)
+            try:
+                routing = calendar, blocked, calendar.route(blocked, run.clock)
+            except OutOfTime:
+                routing = None
+                run.notes.append(
+                    f"Time ran out after {calendar.days_routed} days were routed, so there is no cost."
+                )
+        summary, tables = describe(run.case, starts, routing=routing)
+        tables["violations"] = table(
+            "violations", [(v.rule, v.project, v.task, v.period, v.message) for v in violations]
+        )
+        summary["violations"] = [f"{violation.rule}: {violation.message}" for violation in violations]
+        left_out = [run.case.project_by_name[name] for name in summary["cancelled"]]
+        tables["cancelled"] = table(
+            "cancelled", [(p.name, p.cancel_cost, "left_out", "It is not in the schedule.") for p in left_out]
+        )
+        cost = None if routing is None else summary["work_cost"] + summary["traffic_cost"]
+        status = "infeasible" if violations else "unknown" if routing is None else "feasible"
+        return run.finish(status, cost, None, summary, tables)

@@ -1,0 +1,113 @@
+"""`traffic`: route one day, the lower level alone."""
+
+from datetime import date
+from pathlib import Path
+
+from renewal_mzn.case.model import Case, Starts
+from renewal_mzn.commands.run import CaseSource, Run, Settings, check_choice, interruptible, schedule_from
+from renewal_mzn.errors import bad_input
+from renewal_mzn.reporting.traffic_tables import Tables, day_tables, traffic_summary
+from renewal_mzn.result import Result, table
+from renewal_mzn.routing.calendar import TrafficCalendar
+from renewal_mzn.routing.day import Closures
+from renewal_mzn.routing.impact import DayImpact
+from renewal_mzn.scheduling.problem import Problem
+from renewal_mzn.solving.clock import Clock, OutOfTime
+from renewal_mzn.solving.solvers import linear_solver
+
+MODELS = ("route",)
+
+
+def traffic(
+    case: CaseSource,
+    out: str | Path | None = None,
+    *,
+    day: int | str | date = 1,
+    schedule: object = None,
+    model: str = "route",
+    solver: str | None = None,
+    time_limit: float | None = None,
+    threads: int | None = None,
+    seed: int = 0,
+    settings: Settings = None,
+    quiet: bool = True,
+) -> Result:
+    """Route one day, given by number or date, through the capacity that `schedule` leaves.
+
+    The result's cost is the day's whole traffic cost. Its `days` table has the part that the works add.
+    """
+    check_choice("model", model, MODELS)
+    options = {
+        "day": str(day),
+        "model": model,
+        "solver": solver,
+        "time_limit": time_limit,
+        "threads": threads,
+        "seed": seed,
+        "settings": settings,
+    }
+    with interruptible(time_limit) as clock:
+        day_solver = linear_solver(solver, f"the {model} model")
+        run = Run.begin("traffic", case, clock, out, quiet, **options)
+        number = day_number(run.case, day)
+        starts = {} if schedule is None else schedule_from(schedule, run.case, run.notes)
+        calendar = TrafficCalendar(run.case, solver=day_solver)
+        closures = closures_on(calendar, starts, number)
+        if calendar.pattern[number] < 0:
+            run.notes.append(f"Day {number} has no demand.")
+            cost, extra, tables = (
+                0.0,
+                0.0,
+                {name: table(name) for name in ("relation_impact", "link_use", "flows")},
+            )
+        else:
+            try:
+                cost, extra, tables = _route(calendar, number, closures, run.clock)
+            except OutOfTime:
+                return run.finish("unknown", None, None, {"day": number}, {})
+        totals = traffic_summary(tables["relation_impact"])
+        tables["days"] = table("days", [(number, extra, *totals.values(), run.case.settings.date_of(number))])
+        summary = {
+            "day": number,
+            "model": model,
+            "traffic_cost": cost,
+            "cost_without_works": cost - extra,
+            **totals,
+        }
+        return run.finish("optimal", cost, cost, summary, tables)
+
+
+def _route(
+    calendar: TrafficCalendar, day: int, closures: Closures, clock: Clock
+) -> tuple[float, float, Tables]:
+    outcome = calendar.route_days({day: closures}, clock)[day]
+    model = calendar.models[calendar.pattern[day]]
+    impact = DayImpact(model, model.flow(outcome))
+    return (
+        model.usual_cost + outcome.extra_cost,
+        outcome.extra_cost,
+        day_tables(calendar.case, day, impact, closures),
+    )
+
+
+def closures_on(calendar: TrafficCalendar, starts: Starts, day: int) -> Closures:
+    return calendar.closures(Problem(calendar.case).blocked(starts), day)
+
+
+def day_number(case: Case, day: int | str | date) -> int:
+    settings = case.settings
+    last = settings.date_of(settings.days)
+    fix = f"give a day from 1 to {settings.days}" + (
+        f", or a date from {settings.start_date} to {last}" if last else ""
+    )
+    text = str(day).strip()
+    try:
+        if text.isdigit() or settings.start_date is None:
+            number = int(text)
+        else:
+            number = (date.fromisoformat(text[:10]) - settings.start_date).days + 1
+    except ValueError:
+        raise bad_input(f"the day {text!r} cannot be read", fix) from None
+    if not 1 <= number <= settings.days:
+        raise bad_input(f"the day {text} lies outside the horizon", fix)
+    return number

@@ -1,0 +1,131 @@
+"""The route model of one demand pattern, compiled once and then solved for any blockings."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from renewal_mzn.case.model import Case, Demand, Settings
+from renewal_mzn.errors import SolverError
+from renewal_mzn.routing.layout import ROUTE_MODEL, DayLayout
+from renewal_mzn.routing.network import FlowNetwork
+from renewal_mzn.routing.rerouting import rerouter
+from renewal_mzn.solving import driver
+from renewal_mzn.solving.clock import Clock, OutOfTime
+from renewal_mzn.solving.solvers import Solver
+
+
+class Closures(NamedTuple):
+    """What is blocked on one day. A day's work periods are its slots; a period of days is one slot."""
+
+    links: np.ndarray
+    amounts: np.ndarray  # trains per hour, by link and slot
+
+    @property
+    def key(self) -> bytes:
+        return self.links.tobytes() + self.amounts.tobytes()
+
+
+@dataclass(frozen=True)
+class Cut:
+    """On any day of the pattern, the extra cost is at least constant + Σ prices × trains blocked."""
+
+    constant: float
+    links: np.ndarray
+    prices: np.ndarray  # by link and slot
+
+
+@dataclass(frozen=True)
+class DayOutcome:
+    extra_cost: float  # beyond the day without works
+    changed_arcs: np.ndarray
+    flow_change: np.ndarray
+    cut: Cut | None = None
+
+
+def slot_hours(settings: Settings) -> np.ndarray:
+    """The hours that each slot (row) shares with each traffic period (column)."""
+    slots = np.linspace(0, 24, max(1, round(24 / settings.period_hours)) + 1)
+    periods = np.linspace(0, 24, settings.traffic_periods + 1)
+    shared = np.minimum.outer(slots[1:], periods[1:]) - np.maximum.outer(slots[:-1], periods[:-1])
+    return np.maximum(shared, 0)
+
+
+def remaining_capacity(case: Case, closures: Closures | None = None) -> np.ndarray:
+    """Trains per traffic period, by link and period."""
+    return _remaining(
+        np.array([link.capacity for link in case.links], float), slot_hours(case.settings), closures
+    )
+
+
+def _remaining(hourly: np.ndarray, hours: np.ndarray, closures: Closures | None) -> np.ndarray:
+    remaining = np.outer(hourly, hours.sum(axis=0))
+    if closures is not None:
+        remaining[closures.links] = np.maximum(hourly[closures.links, None] - closures.amounts, 0) @ hours
+    return remaining
+
+
+class DayModel:
+    def __init__(self, case: Case, demand: tuple[Demand, ...], clock: Clock) -> None:
+        self.layout = DayLayout(case, demand)
+        self._hourly = np.array([link.capacity for link in case.links], float)
+        self._hours = slot_hours(case.settings)
+        # One above nominal, so that MiniZinc never finds a capacity fixed at 0 and compiles it away.
+        data = self.layout.dzn(self.remaining() + 1, capacity_fixed=False)
+        self.network = FlowNetwork(driver.compile_linear(ROUTE_MODEL, [data], clock))
+        self._nominal = self.remaining().ravel()[self.network.slot]
+        self._rerouter = rerouter(self.network, self._nominal, clock)
+        self.usual_flow = self._rerouter.usual_flow
+        self.usual_cost = float(self.network.cost @ self.usual_flow)
+
+    def remaining(self, closures: Closures | None = None) -> np.ndarray:
+        return _remaining(self._hourly, self._hours, closures)
+
+    def route(self, closures: Closures) -> DayOutcome:
+        routed = self._rerouter.solve(self.remaining(closures).ravel()[self.network.slot])
+        return self._outcome(routed.flow, self._cut(routed.prices))
+
+    def rough_cost(self, closures: Closures, rounds: int) -> float:
+        """An upper estimate of the extra cost, which is quicker to get on a large network."""
+        routed = self._rerouter.solve(self.remaining(closures).ravel()[self.network.slot], rounds)
+        return max(0.0, float(self.network.cost @ routed.flow) - self.usual_cost)
+
+    def route_with(self, closures: Closures, solver: Solver, clock: Clock) -> DayOutcome:
+        """Solve the day from scratch through MiniZinc, with a solver of the user's choice."""
+        answer = driver.solve(ROUTE_MODEL, [self.layout.dzn(self.remaining(closures))], solver, clock)
+        if answer.status in ("unknown", "feasible"):
+            raise OutOfTime
+        flow = np.zeros(len(self.usual_flow) + 1)
+        for name, arcs in self.network.arcs.items():
+            flow[arcs] = np.ravel(answer.values[name]) if answer.values else 0
+        outcome = self._outcome(flow[:-1], None)
+        expected = self.route(closures).extra_cost
+        if answer.values is None or abs(outcome.extra_cost - expected) > 1e-5 * (
+            1 + expected + self.usual_cost
+        ):
+            raise SolverError(
+                f"The solver {solver.name} gave a routing that is not optimal. Try --solver highs."
+            )
+        return outcome
+
+    def flow(self, outcome: DayOutcome | None) -> np.ndarray:
+        flow = self.usual_flow.copy()
+        if outcome is not None:
+            flow[outcome.changed_arcs] += outcome.flow_change
+        return flow
+
+    def _outcome(self, flow: np.ndarray, cut: Cut | None) -> DayOutcome:
+        change = flow - self.usual_flow
+        changed = np.flatnonzero(np.abs(change) > 1e-9).astype(np.int32)
+        return DayOutcome(max(0.0, float(self.network.cost @ change)), changed, change[changed], cut)
+
+    def _cut(self, row_prices: np.ndarray) -> Cut:
+        # The Lagrangian value bounds the cost for any prices, so the cut holds even if they are inexact.
+        network = self.network
+        row_prices = np.where(row_prices > 1e-9, row_prices, 0)
+        cheapest, _ = network.cheapest(network.cost + row_prices @ network.use)
+        constant = network.trains @ cheapest[network.source] - row_prices @ self._nominal - self.usual_cost
+        by_period = np.bincount(network.slot, row_prices, len(self._hourly) * self.layout.periods)
+        prices = by_period.reshape(len(self._hourly), -1) @ self._hours.T
+        links = np.flatnonzero(prices.any(axis=1))
+        return Cut(float(constant), links, prices[links])

@@ -1,0 +1,154 @@
+"""One weekday's demand, routes and tracks, numbered as mzn/traffic/route.mzn wants them."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator
+from functools import cached_property
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from renewal_mzn.bundle import MODELS
+from renewal_mzn.case.model import Case, Demand, Link, Relation, Route
+from renewal_mzn.solving.dzn import render
+
+ROUTE_MODEL = MODELS / "traffic" / "route.mzn"
+_TEMPLATE = Path(__file__).parent / "templates" / "route.dzn.j2"
+_ROUNDING = 1e-9
+
+
+class Track(NamedTuple):
+    link: int
+    backward: bool  # always False on single track, where the directions share
+    piece: int
+
+
+def demand_on(case: Case, weekday: int) -> tuple[Demand, ...]:
+    return tuple(row for row in case.demand if weekday in row.days and row.trains > 0)
+
+
+def departure_periods(row: Demand, period_hours: float) -> range:
+    """The traffic periods, from 0, that overlap the row's hours."""
+    first = math.floor(row.from_hour / period_hours + _ROUNDING)
+    return range(first, max(first + 1, math.ceil(row.to_hour / period_hours - _ROUNDING)))
+
+
+def pieces_of(link: Link, period_hours: float) -> int:
+    """The fewest equal pieces of which none takes any train type longer than a traffic period."""
+    return max(1, math.ceil(max(link.minutes.values(), default=0) / 60 / period_hours - _ROUNDING))
+
+
+def legs_of(case: Case, relation: Relation, route: Route) -> Iterator[tuple[Link, bool]]:
+    """Each link of a route, and whether the route runs it backward."""
+    node = relation.origin
+    for name in route.links:
+        link = case.link_by_name[name]
+        backward = link.from_node != node
+        node = link.from_node if backward else link.to_node
+        yield link, backward
+
+
+class DayLayout:
+    """Everything is numbered from 0 here, and from 1 in MiniZinc."""
+
+    def __init__(self, case: Case, demand: tuple[Demand, ...]) -> None:
+        hours = case.settings.traffic_period_hours
+        self.periods = case.settings.traffic_periods
+        self.link_count = len(case.links)
+        wanted = {row.relation for row in demand}
+        self.relations = [relation for relation in case.relations if relation.name in wanted]
+        number = {relation.name: index for index, relation in enumerate(self.relations)}
+        # Waiting for a whole day or more only brings a train back to the same periods.
+        longest_useful = [
+            (self.periods - 1) * max(len(route.links) - 1 for route in relation.routes)
+            for relation in self.relations
+        ]
+        self.max_wait = [
+            min(math.floor(relation.max_wait_hours / hours + _ROUNDING), longest)
+            for relation, longest in zip(self.relations, longest_useful, strict=True)
+        ]
+        self.trains = np.array([row.trains for row in demand], float)
+        self.demand_relation = np.array([number[row.relation] for row in demand], int)
+        self._lay_out_routes(case)
+
+        first_route = np.searchsorted(self.route_relation, np.arange(len(self.relations) + 1))
+        departures = [
+            (index, route, period)
+            for index, row in enumerate(demand)
+            for route in range(*first_route[number[row.relation] : number[row.relation] + 2])
+            for period in departure_periods(row, hours)
+        ]
+        self.departure_demand, self.departure_route, self.departure_period = _columns(departures, 3, int)
+
+    def _lay_out_routes(self, case: Case) -> None:
+        hours = case.settings.traffic_period_hours
+        link_number = {link.name: index for index, link in enumerate(case.links)}
+        pieces = [pieces_of(link, hours) for link in case.links]
+        self.route_names: list[str] = []
+        route_relation, detour, stage_route, route_links = [], [], [], []
+        passages: dict[Track, list[tuple[int, float, float, bool, bool]]] = defaultdict(list)
+        for index, relation in enumerate(self.relations):
+            totals = []
+            for route in relation.routes:
+                minutes = 0.0
+                for position, (link, backward) in enumerate(legs_of(case, relation, route)):
+                    if position == 0 or self.max_wait[index]:
+                        stage_route.append(len(self.route_names))
+                    at = link_number[link.name]
+                    route_links.append((at, len(self.route_names)))
+                    step = link.minutes[relation.train_type] / pieces[at]
+                    for count, piece in enumerate(range(pieces[at])[:: -1 if backward else 1]):
+                        track = Track(at, backward and link.direction != "shared", piece)
+                        passages[track].append(
+                            (len(stage_route) - 1, minutes, minutes + step, backward, count == 0)
+                        )
+                        minutes += step
+                totals.append(minutes)
+                route_relation.append(index)
+                self.route_names.append(route.name)
+            detour += [round((total - min(totals)) / 60, 12) for total in totals]
+        self.route_relation, self.stage_route = np.array(route_relation, int), np.array(stage_route, int)
+        self.detour_hours = np.array(detour, float)
+        self._route_links = _columns(route_links, 2, int)
+        self.tracks = sorted(passages)
+        self.track_link = np.array([track.link for track in self.tracks], int)
+        self.passage_track = np.repeat(np.arange(len(self.tracks)), [len(passages[t]) for t in self.tracks])
+        stage, enters, leaves, backwards, opens = _columns(
+            [row for t in self.tracks for row in passages[t]], 5, float
+        )
+        self.passage_stage, self.runs_backward, self.opens_link = stage.astype(int), backwards > 0, opens > 0
+        self.enters, self.leaves = np.round(enters / 60 / hours, 12), np.round(leaves / 60 / hours, 12)
+
+    @cached_property
+    def link_routes(self) -> sparse.csr_array:
+        """How often each route (column) runs over each link (row)."""
+        links, routes = self._route_links
+        return sparse.csr_array(
+            (np.ones(len(links)), (links, routes)), (self.link_count, len(self.route_names))
+        )
+
+    def dzn(self, remaining: np.ndarray, *, capacity_fixed: bool = True, named: bool = False) -> str:
+        slot = self.departure_route * self.periods + self.departure_period
+        return render(
+            _TEMPLATE,
+            day=self,
+            remaining=remaining.astype(float),
+            capacity_fixed=capacity_fixed,
+            named=named,
+            departures_of_demand=_members(self.departure_demand, len(self.trains)),
+            departures_at=_members(slot, len(self.route_names) * self.periods),
+            passages_of=_members(self.passage_track, len(self.tracks)),
+        )
+
+
+def _columns(rows: list, width: int, kind: type) -> list[np.ndarray]:
+    return list(np.array(rows, kind).reshape(-1, width).T)
+
+
+def _members(group_of: np.ndarray, groups: int) -> list[set[int]]:
+    members: list[set[int]] = [set() for _ in range(groups)]
+    for number, group in enumerate(group_of.tolist(), 1):
+        members[group].add(number)
+    return members

@@ -1,0 +1,1 @@
+"""Simulated annealing over whole projects, for cases beyond the reach of a proof."""

@@ -1,0 +1,1 @@
+"""FlatZinc programs that make HiGHS, CBC and CP-SAT from Python wheels into MiniZinc solvers."""

@@ -1,0 +1,41 @@
+"""The executable that our .msc files name: `python -m renewal_mzn.solving.bridges SOLVER model.fzn`."""
+
+import argparse
+import importlib
+import math
+import sys
+import time
+from pathlib import Path
+
+from renewal_mzn.errors import SolverError
+from renewal_mzn.solving.bridges.protocol import Session
+from renewal_mzn.solving.flatzinc import FlatZincError, parse
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser()
+    parser.add_argument("solver", choices=["highs", "cbc", "cpsat"])
+    parser.add_argument("model", type=Path)
+    parser.add_argument("-a", "-i", dest="intermediate", action="store_true")
+    parser.add_argument("-s", dest="statistics", action="store_true")
+    parser.add_argument("-f", dest="free_search", action="store_true")
+    parser.add_argument("-p", dest="threads", type=int, default=0)
+    parser.add_argument("-r", dest="seed", type=int, default=0)
+    parser.add_argument("-t", dest="milliseconds", type=float, default=math.inf)
+    options = parser.parse_args()
+    deadline = time.monotonic() + options.milliseconds / 1000
+    try:
+        # Only the chosen one is imported: the highspy and ortools wheels each bring a HiGHS, and they clash.
+        bridge = importlib.import_module(f"{__package__}.{options.solver}")
+        model = parse(options.model.read_text(encoding="utf-8", errors="replace"))
+        bridge.solve(
+            Session(model, deadline, options.threads, options.seed, options.intermediate, options.statistics)
+        )
+    except (FlatZincError, SolverError, ImportError, OSError) as error:
+        print(f"{options.solver}: {error}", file=sys.stderr)
+        return 1
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,2 @@
+% CP-SAT takes this constraint whole.
+predicate fzn_disjunctive(array[int] of var int: s, array[int] of var int: d);

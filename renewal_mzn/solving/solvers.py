@@ -1,0 +1,128 @@
+"""Find MiniZinc and its solvers, and register the bridges with it."""
+
+import json
+import subprocess
+import warnings
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from renewal_mzn.errors import SolverError, bad_input
+from renewal_mzn.solving.processes import python_command
+
+INSTALL_HELP = (
+    "Install MiniZinc 2.6 or later and put it on the PATH: `sudo apt install minizinc` on Debian or Ubuntu, "
+    "`brew install minizinc` on macOS, or the bundle from https://www.minizinc.org on Windows."
+)
+
+
+@dataclass(frozen=True)
+class Solver:
+    name: str  # as the user gives it
+    identifier: str  # as MiniZinc knows it
+    linear: bool
+    floats: bool
+    bridge: str | None = None
+
+    @property
+    def largest_integer(self) -> int:
+        """Gecode and most other constraint solvers count in 32 bits."""
+        return 10**12 if self.linear or self.bridge else 10**9
+
+
+BRIDGES = {
+    "highs": Solver("highs", "renewal.bridge-highs", linear=True, floats=True, bridge="highs"),
+    "cbc": Solver("cbc", "renewal.bridge-cbc", linear=True, floats=True, bridge="cbc"),
+    "cp-sat": Solver("cp-sat", "renewal.bridge-cpsat", linear=False, floats=False, bridge="cpsat"),
+}
+HIGHS, CP_SAT = BRIDGES["highs"], BRIDGES["cp-sat"]
+
+
+def minizinc_executable() -> Path:
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # the package warns on import of what is raised below
+        import minizinc
+    try:
+        driver = minizinc.Driver.find()
+    except (minizinc.ConfigurationError, AssertionError, OSError) as error:
+        raise SolverError(f"The MiniZinc found is too old or does not run. {INSTALL_HELP}") from error
+    if driver is None:
+        raise SolverError(f"MiniZinc was not found. {INSTALL_HELP}")
+    return driver.executable
+
+
+@cache
+def minizinc_version() -> str:
+    return _ask_minizinc("--version").partition("version")[2].split()[0].rstrip(",")
+
+
+def listed_solvers() -> list[dict[str, Any]]:
+    """The configurations that the user's MiniZinc lists. Not all of them need be installed."""
+    try:
+        listed = json.loads(_ask_minizinc("--solvers-json"))
+    except ValueError as error:
+        raise SolverError(f"MiniZinc does not list its solvers. {INSTALL_HELP}") from error
+    return [entry for entry in listed if not entry.get("isGUIApplication")]
+
+
+def find_solver(name: str) -> Solver:
+    """One of the bridges, or a solver of the user's MiniZinc by id, by the id's last part or by tag."""
+    wanted = str(name).lower()
+    if wanted in BRIDGES:
+        return BRIDGES[wanted]
+    listed = listed_solvers()
+    by_id = [entry for entry in listed if wanted in (entry["id"].lower(), entry["id"].lower().split(".")[-1])]
+    for entry in by_id or [entry for entry in listed if wanted in entry.get("tags", [])]:
+        tags = entry.get("tags", [])
+        return Solver(name, entry["id"], linear="mip" in tags, floats="float" in tags or "mip" in tags)
+    known = [*BRIDGES, *(entry["id"].split(".")[-1] for entry in listed if is_installed(entry))]
+    raise bad_input(f"there is no solver {name!r}", f"use one of {', '.join(dict.fromkeys(known))}")
+
+
+def is_installed(entry: dict[str, Any]) -> bool:
+    """MiniZinc lists commercial solvers whose library it has not found, without a version."""
+    return entry.get("version") != "<unknown version>"
+
+
+def linear_solver(name: str | None, model: str) -> Solver | None:
+    """The named solver, provided that it can take `model`, a linear one with fractional variables."""
+    solver = None if name is None else find_solver(name)
+    if solver is not None and not solver.linear:
+        lack = "cannot prove a linear program optimal" if solver.floats else "takes integers only"
+        raise bad_input(
+            f"{solver.name} {lack}, and {model} is one with fractional (float) variables"
+            if solver.floats
+            else f"{solver.name} {lack}, and {model} has fractional (float) variables",
+            "use --solver highs or cbc, or another MIP solver of your MiniZinc",
+        )
+    return solver
+
+
+def register(solver: Solver, folder: Path) -> str:
+    """Write a bridge's configuration into `folder`. Returns what `minizinc --solver` takes."""
+    if solver.bridge is None:
+        return solver.identifier
+    library = Path(__file__).resolve().parent / "bridges" / "cpsat_library"
+    configuration = {
+        "id": solver.identifier,
+        "name": f"{solver.name} (renewal-mzn)",
+        "version": "1.0",
+        "executable": [*python_command("renewal_mzn.solving.bridges"), solver.bridge],
+        "mznlib": "-Glinear" if solver.linear else str(library),
+        "tags": ["mip", "int", "float"] if solver.linear else ["cp", "int"],
+        "stdFlags": ["-a", "-i", "-f", "-p", "-r", "-s", "-t"],
+        "supportsFzn": True,
+        "needsSolns2Out": True,
+    }
+    path = folder / f"{solver.name}.msc"
+    path.write_text(json.dumps(configuration, indent=2, ensure_ascii=False), encoding="utf-8")
+    return str(path)
+
+
+def _ask_minizinc(flag: str) -> str:
+    command = [str(minizinc_executable()), flag]
+    try:
+        return subprocess.run(command, capture_output=True, encoding="utf-8", timeout=60, check=True).stdout
+    except (subprocess.SubprocessError, OSError) as error:
+        raise SolverError(f"`minizinc {flag}` failed. {INSTALL_HELP}") from error

@@ -1,0 +1,138 @@
+"""Run independent jobs in this process, on local cores, or on a Dask cluster."""
+
+import os
+import pickle
+import shutil
+import signal
+import tempfile
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, wait
+from functools import lru_cache
+from pathlib import Path
+from types import TracebackType
+from typing import Any, Self, TypeVar
+
+from renewal_mzn.errors import SolverError
+from renewal_mzn.solving.clock import Clock
+from renewal_mzn.solving.processes import exit_with, kill_descendants
+
+Shared = TypeVar("Shared")
+Job = TypeVar("Job")
+Outcome = TypeVar("Outcome")
+
+
+class Workers:
+    """No workers at all: jobs run here, one after another."""
+
+    count = 1
+
+    def map(
+        self,
+        function: Callable[[Shared, Job], Outcome],
+        shared: Shared,
+        jobs: Sequence[Job],
+        clock: Clock,
+    ) -> Iterator[tuple[int, Outcome]]:
+        """Yield (position, function(shared, job)) as jobs finish, until all have or the clock ends.
+
+        A worker receives each `shared` object once, however many calls it serves.
+        """
+        for position, job in enumerate(jobs):
+            if clock.expired:
+                return
+            yield position, function(shared, job)
+
+    def close(self) -> None:
+        """Stop whatever is still running."""
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, kind: type | None, error: BaseException | None, trace: TracebackType | None) -> None:
+        self.close()
+
+
+class LocalWorkers(Workers):
+    """Processes on this machine, started when first needed."""
+
+    def __init__(self, count: int) -> None:
+        self.count = count
+        self._executor: Any = None
+        self._folder = Path()
+        self._sent: dict[int, tuple[object, Path]] = {}
+
+    def map(
+        self,
+        function: Callable[[Shared, Job], Outcome],
+        shared: Shared,
+        jobs: Sequence[Job],
+        clock: Clock,
+    ) -> Iterator[tuple[int, Outcome]]:
+        if not jobs or clock.expired:
+            return
+        path = self._send(shared)
+        waiting = list(enumerate(jobs))[::-1]
+        running: dict[Any, int] = {}
+        try:
+            while (waiting or running) and not clock.expired:
+                # A short queue leaves little to wait for when the clock ends.
+                while waiting and len(running) < 2 * self.count:
+                    position, job = waiting.pop()
+                    running[self._executor.submit(_call, function, path, job)] = position
+                for future in wait(running, timeout=0.1, return_when=FIRST_COMPLETED).done:
+                    yield running.pop(future), future.result()
+        except BrokenExecutor as error:
+            raise SolverError(
+                "A worker process died, perhaps for lack of memory. Try fewer --threads."
+            ) from error
+        finally:
+            for future in running:
+                future.cancel()
+
+    def _send(self, shared: object) -> Path:
+        if self._executor is None:
+            from loky import ProcessPoolExecutor
+
+            self._folder = Path(tempfile.mkdtemp(prefix="renewal-mzn-"))
+            self._executor = ProcessPoolExecutor(
+                self.count,
+                initializer=_prepare_worker,
+                initargs=(os.getpid(), self._folder),
+                env={"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"},
+            )
+        if id(shared) not in self._sent:
+            path = self._folder / f"{len(self._sent)}.pickle"
+            path.write_bytes(pickle.dumps(shared))
+            self._sent[id(shared)] = (shared, path)  # holding the object keeps its id from being reused
+        return self._sent[id(shared)][1]
+
+    def close(self) -> None:
+        if self._executor is not None:
+            for pid in list(self._executor._processes):
+                kill_descendants(pid)
+            self._executor.shutdown(wait=True, kill_workers=True)
+            shutil.rmtree(self._folder, ignore_errors=True)
+            self._executor, self._sent = None, {}
+
+
+def open_workers(threads: int, cluster: str | None = None) -> Workers:
+    if cluster is not None:
+        from renewal_mzn.solving.cluster import ClusterWorkers
+
+        return ClusterWorkers(cluster)
+    return LocalWorkers(threads) if threads > 1 else Workers()
+
+
+def _prepare_worker(parent: int, folder: Path) -> None:
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda *_: None)  # the parent decides what an interrupt means
+    exit_with(parent, lambda: shutil.rmtree(folder, ignore_errors=True))
+
+
+@lru_cache(maxsize=8)
+def _receive(path: Path) -> Any:
+    return pickle.loads(path.read_bytes())
+
+
+def _call(function: Callable[[Any, Any], Any], path: Path, job: Any) -> Any:
+    return function(_receive(path), job)
