@@ -69,6 +69,7 @@ _SERVICES = {
     ),
 }  # fmt: skip
 _SERVICE_MIX = ("regional", "intercity", "regional", "freight", "regional")
+_MOST_RELATIONS_WITH_WAITING = 100  # waiting triples the time to route a national day
 _WEEKDAYS, _WEEKEND = frozenset(range(5)), frozenset({5, 6})
 
 # Each kind of project, and the machine that its main tasks need.
@@ -242,14 +243,15 @@ def _traffic(railway: _Railway, count: int, draw: Random) -> tuple[list[Relation
         kind = _SERVICE_MIX[(number - 1) % len(_SERVICE_MIX)]
         service = _SERVICES[kind]
         if kind != "regional":
-            ends = _journey(railway.hubs, railway.places, 5, draw)
+            ends = _journey(railway.hubs, railway.places, 3, draw)
         else:
             ends = unserved.pop(0) if unserved else _journey(stations, railway.places, 1.5, draw)
         trains = draw.randint(*service.trains)
+        wait = service.max_wait_hours if count <= _MOST_RELATIONS_WITH_WAITING else 0
         for way, (origin, destination) in (("a", ends), ("b", ends[::-1])):
             if len(relations) < count:
                 name = f"{kind} {number}{way}"
-                prices = (service.cancel_cost, service.delay_cost, service.max_wait_hours)
+                prices = (service.cancel_cost, service.delay_cost, wait)
                 relations.append(Relation(name, origin, destination, kind, *prices))
                 for days, profile in ((_WEEKDAYS, service.weekday), (_WEEKEND, service.weekend)):
                     demand += [
@@ -317,7 +319,7 @@ def _works(
         count = math.ceil((index + 1) * shape.tasks_per_project) - math.ceil(index * shape.tasks_per_project)
         tasks = _tasks(name, line, crew_at[line[0].from_node], _WORKS[work], count, shape.periods, draw)
         span = sum(task.duration + task.min_rest for task in tasks)
-        window = min(shape.periods, max(3 * span, shape.periods // 3))
+        window = min(shape.periods, max(2 * span, shape.periods // 3))
         earliest = draw.randint(1, shape.periods - window + 1)
         start = earliest + draw.randint(0, window - span)
         for task in tasks:
