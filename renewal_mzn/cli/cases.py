@@ -34,6 +34,11 @@ def add_commands(commands: Commands) -> None:
     gtfs.add_argument("--out", metavar="CASE", required=True, help=_KIND)
     gtfs.add_argument("--week", action="store_true", help="take seven days from that date")
     gtfs.add_argument("--margin", type=float, help="capacity above each link's peak use (default: 0.25)")
+    gtfs.add_argument("--horizon-days", type=int, metavar="N", help="the case's length (default: 91)")
+    gtfs.add_argument("--diversions", type=int, metavar="N", help="most extra routes a relation (default: 4)")
+    gtfs.add_argument("--cancel-cost", type=float, metavar="COST", help="per train (default: 100)")
+    gtfs.add_argument("--delay-cost", type=float, metavar="COST", help="per train-hour (default: 20)")
+    gtfs.add_argument("--route-types", type=int, nargs="+", metavar="TYPE", help="(default: all rail)")
     gtfs.add_argument("--traffic-period-hours", type=float, metavar="HOURS", help="(default: 1)")
 
 

@@ -77,6 +77,8 @@ class DayModel:
         self._rerouter = rerouter(self.network, self._nominal, clock)
         self.usual_flow = self._rerouter.usual_flow
         self.usual_cost = float(self.network.cost @ self.usual_flow)
+        self._usual_load = self.network.use @ self.usual_flow
+        self._row_link = self.network.slot // self.layout.periods
 
     def remaining(self, closures: Closures | None = None) -> np.ndarray:
         return _remaining(self._hourly, self._hours, closures)
@@ -89,6 +91,12 @@ class DayModel:
         """An upper estimate of the extra cost, which is quicker to get on a large network."""
         routed = self._rerouter.solve(self.remaining(closures).ravel()[self.network.slot], rounds)
         return max(0.0, float(self.network.cost @ routed.flow) - self.usual_cost)
+
+    def overload(self, closures: Closures) -> float:
+        """The usual trains that no longer fit, on the worst link. With none, the day costs nothing extra."""
+        rows = np.flatnonzero(np.isin(self._row_link, closures.links))
+        excess = self._usual_load[rows] - self.remaining(closures).ravel()[self.network.slot[rows]]
+        return float(np.bincount(self._row_link[rows], np.where(excess > 1e-6, excess, 0)).max(initial=0))
 
     def route_with(self, closures: Closures, solver: Solver, clock: Clock) -> DayOutcome:
         """Solve the day from scratch through MiniZinc, with a solver of the user's choice."""

@@ -25,13 +25,15 @@ constraint forall(t in PRICED)(
   /\ x_d[t] <= sum(i in may_run[t])(y(i, t))
 );
 
-function var int: resource_units() = sum(k in K)(cost_units(resource_cost[k] / need_scale[k]) * q[k]);
+% The work cost is the sum of price[n] * bought[n]: cancellations, peaks, starts and disturbed periods.
+array[int] of float: price = cancel_cost ++ [resource_cost[k] / need_scale[k] | k in K]
+  ++ [start_cost[cost_row[i], t] | i in I where cost_row[i] > 0, t in START[i]] ++ [disturbed_period_cost | t in PRICED];
+function array[int] of var int: bought() = s ++ q ++ [z(i, t) | i in I where cost_row[i] > 0, t in START[i]] ++ x_d;
 
+function var float: work_cost() = let { array[int] of var int: x = bought() } in sum(n in index_set(x))(price[n] * x[n]);
 function var int: work_units() =
-    sum(u in U)(cost_units(cancel_cost[u]) * s[u])
-  + resource_units()
-  + sum(i in I where cost_row[i] > 0, t in START[i])(cost_units(start_cost[cost_row[i], t]) * z(i, t))
-  + cost_units(disturbed_period_cost) * sum(x_d);
+  let { array[int] of var int: x = bought() } in sum(n in index_set(x))(cost_units(price[n]) * x[n]);
+function var int: resource_units() = sum(k in K)(cost_units(resource_cost[k] / need_scale[k]) * q[k]);
 
 %------------------------------------------------------------------------------------------------------
 % Injected bounds. Cancelling a project can undercut a bound, so `if_all_done` then drops it to 0 or less.

@@ -11,11 +11,11 @@ from renewal_mzn.scheduling.search.draft import Draft
 import os
 
 _HOT, _COLD = (
-    float(os.environ.get("HOT", 0.1)),
-    float(os.environ.get("COLD", 0.003)),
+    float(os.environ.get("HOT", 0.25)),
+    float(os.environ.get("COLD", 0.025)),
 )  # temperatures, as shares of what is at stake for a typical task
 _POLISH_FROM = 0.92  # from here on, a move is kept only if the real peaks allow it
-_PEAK_SHARE = float(os.environ.get("PEAK", 0.03))
+_PEAK_SHARE = float(os.environ.get("PEAK", 0.07))
 
 
 @dataclass(frozen=True)

@@ -17,9 +17,12 @@ class Disruption:
         """The part that does not depend on other projects, by task and delay."""
         return 0.0
 
-    def added_cost(self, project: int) -> np.ndarray | None:
-        """What each task of a lifted project would add in each period of its span."""
-        return None
+    def added_cost(self, project: int, by_period: np.ndarray) -> np.ndarray | float:
+        """Add to `by_period` what each task of a lifted project would cost in each period of its span.
+
+        Returns whatever more it would cost, by task and delay.
+        """
+        return 0.0
 
     def place(self, project: int, periods: np.ndarray) -> None:
         """The project now works in these periods."""
@@ -39,7 +42,8 @@ class Lanes:
         self.values: np.ndarray = np.zeros((1, periods), kind)
         self._lanes: dict[int, np.ndarray] = {}
 
-    def place(self, owner: int, periods: np.ndarray, values: np.ndarray) -> None:
+    def place(self, owner: int, periods: np.ndarray, values: np.ndarray) -> np.ndarray:
+        """Returns the cells taken, as flat indices."""
         periods, values = periods[values != 0], values[values != 0]
         free = self.values[:, periods] == 0
         if not free.any(axis=0).all():
@@ -48,9 +52,11 @@ class Lanes:
         lanes = free.argmax(axis=0)
         self.values[lanes, periods] = values
         self._lanes[owner] = lanes * self.values.shape[1] + periods
+        return self._lanes[owner]
 
-    def lift(self, owner: int) -> None:
-        self.values.reshape(-1)[self._lanes.pop(owner)] = 0
+    def lift(self, owner: int) -> np.ndarray:
+        self.values.reshape(-1)[self._lanes[owner]] = 0
+        return self._lanes.pop(owner)
 
 
 class Estimate(Disruption):
@@ -103,13 +109,14 @@ class Estimate(Disruption):
         ]
         return self.total_price * np.array(totals)
 
-    def added_cost(self, project: int) -> np.ndarray:
+    def added_cost(self, project: int, by_period: np.ndarray) -> float:
         span, reached = self.chains[project].span, self.task_peaks[project]
         if self.problem.sums_blockings:
             reached = reached.copy()
             for w, row, values in self.values[project]:
                 np.maximum(reached[w], self.totals[row, span] + values, out=reached[w])
-        return self.peak_price * np.maximum(reached - self.peak[span], 0)
+        by_period += self.peak_price * np.maximum(reached - self.peak[span], 0)
+        return 0.0
 
     def place(self, project: int, periods: np.ndarray) -> None:
         chain = self.chains[project]

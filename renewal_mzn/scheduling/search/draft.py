@@ -156,14 +156,13 @@ class Draft:
         if (over := use > problem.available[k, None] + SLACK / 2).any():
             by_need += over * (self.breach_cost * self.pain[span])
         by_period = needs.has @ by_need
-        if (added := self.disruption.added_cost(project)) is not None:
-            by_period += added
+        by_delay = self.disruption.added_cost(project, by_period)
         if (clashes := self.links.clashes(project)) is not None:
             by_period += clashes * (self.breach_cost * self.pain[span])
         if self._period_cost:
             by_period += self._period_cost * (self._at_work[span] == 0)
         costs = chain.by_delay(by_period)
-        costs += self.own_cost[project]
+        costs += self.own_cost[project] + by_delay
         if problem.after:
             self._add_order(project, costs)
         return costs

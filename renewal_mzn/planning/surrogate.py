@@ -1,0 +1,190 @@
+"""A quick stand-in for the traffic cost that still sees how closures interact.
+
+Each task costs what it would on its own. While a larger closure turns the same trains away, it is spared a
+share of that: the largest share that any one of them spares it, so that savings are never counted twice.
+Two closures that harm each other, as on a line and its diversion, cost extra for as long as they overlap.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from renewal_mzn.planning.knowledge import Knowledge, Pair
+from renewal_mzn.scheduling.search.chain import Chain
+from renewal_mzn.scheduling.search.disruption import Disruption, Lanes
+
+_MOST_PAIRED_KINDS = 1200  # the tables of pairs are square
+
+
+@dataclass(frozen=True)
+class Interactions:
+    """Rows of (pattern, rank of the smaller closure, rank of the larger). Later rows overrule earlier ones."""
+
+    cells: np.ndarray
+    spared: np.ndarray  # the share of the smaller one's cost
+    harm: np.ndarray  # the extra cost of a whole day
+
+
+class Surrogate(Disruption):
+    def __init__(self, knowledge: Knowledge, chains: Mapping[int, Chain]) -> None:
+        self.chains, self.problem = chains, knowledge.problem
+        calendar, periods = knowledge.calendar, knowledge.problem.periods
+        alone = knowledge.alone()
+        self.whole_day = alone[:, :, 0, -1]
+        by_slots = _interpolated(alone, knowledge.marks)
+        patterns = len(knowledge.patterns)
+        position = {pattern: p for p, pattern in enumerate(knowledge.patterns)}
+        self.day_pattern = np.array([position.get(pattern, patterns) for pattern in calendar.pattern.values()])
+        self._own_cost = {
+            project: np.array([self._stand_alone(by_slots[knowledge.task_kind[task]], chain, w) for w, task in enumerate(chain.tasks)])
+            for project, chain in chains.items()
+        }
+        spreads = [np.std(row) for costs in self._own_cost.values() for row in costs]
+        means = [np.mean(row) for costs in self._own_cost.values() for row in costs]
+        self.typical_task_cost = float(np.mean(spreads) + np.mean(means)) / 2 if spreads else 0.0
+
+        # A period's weight is the share of a day's cost that it stands for.
+        profile = np.maximum(np.diff(by_slots[:, :, 0].sum(axis=0)) - np.diff(by_slots[:, :, :, -1].sum(axis=0)), 0)
+        profile += 1e-3 * profile.sum(axis=1, keepdims=True) + 1e-12
+        profile /= profile.sum(axis=1, keepdims=True)
+        self.weight, self.pattern = np.zeros(periods), np.full(periods, patterns - 1)
+        for day in calendar.days:
+            span, p = calendar.periods_of(day), self.day_pattern[day - 1]
+            self.weight[span] += profile[p, : len(span)]
+            self.pattern[span] = np.minimum(self.pattern[span], p)
+        self.weight += 1e-9
+
+        # Ranks order the kinds by cost, from 1. Rank 0 takes no part in pairs.
+        self.ranked_kinds = np.append(0, 1 + np.argsort(self.whole_day[1:].sum(axis=1), kind="stable")[-_MOST_PAIRED_KINDS:])
+        self.rank_of_kind = np.zeros(len(knowledge.kinds), int)
+        self.rank_of_kind[self.ranked_kinds] = np.arange(len(self.ranked_kinds))
+        self.task_rank = self.rank_of_kind[knowledge.task_kind]
+        self._column = self.pattern * len(self.ranked_kinds)  # where a period's pattern begins in a table's row
+        self._ranks = {u: np.unique(self.task_rank[chain.tasks], return_inverse=True) for u, chain in chains.items()}
+        self._cost_per_weight = {
+            u: self._own_cost[u] / chain.by_delay(np.tile(self.weight[chain.span], (len(chain.tasks), 1)))
+            for u, chain in chains.items()
+        }
+
+        self.lanes = Lanes(periods, int)
+        self._share = np.zeros((1, periods))  # by lane: the part of its task's own cost that falls in the period
+        self._spared = np.zeros((1, periods))
+        self._period_cost = np.zeros(periods)
+        self._stale = np.zeros(periods, bool)
+        self.learn(Interactions(np.zeros((0, 3), int), np.zeros(0), np.zeros(0)))
+        self._fixed_cost = 0.0
+        for number, (kind, when) in enumerate(knowledge.fixed_kinds):
+            share = self.whole_day[kind, self.pattern[when]] * self.weight[when]
+            self._occupy(-1 - number, when, np.full(len(when), self.rank_of_kind[kind]), share)
+            self._fixed_cost += share.sum()
+
+    def _stand_alone(self, by_slots: np.ndarray, chain: Chain, w: int) -> np.ndarray:
+        """A task's cost by delay: the part of its first day, its whole days, and the part of its last."""
+        slots, settings = by_slots.shape[-1] - 1, self.problem.case.settings
+        by_slots = np.concatenate([by_slots, np.zeros_like(by_slots[:1])])  # for days without traffic
+        slots_per_period = max(1, round(settings.period_hours / 24))
+        first = (chain.soonest[w] - 1 + np.arange(chain.width)) * slots_per_period
+        first_day, opening = np.divmod(first, slots)
+        last_day, closing = np.divmod(first + chain.duration[w] * slots_per_period - 1, slots)
+        pattern = self.day_pattern
+        whole = np.concatenate([[0], np.cumsum(by_slots[pattern[first_day[0] : last_day[-1] + 1], 0, slots])])
+        between = whole[last_day - first_day[0]] - whole[first_day + 1 - first_day[0]]
+        several = by_slots[pattern[first_day], opening, slots] + between + by_slots[pattern[last_day], 0, closing + 1]
+        return np.where(first_day == last_day, by_slots[pattern[first_day], opening, closing + 1], several)
+
+    # What is known of pairs
+
+    def interactions(self, together: Mapping[Pair, float]) -> Interactions:
+        rows = []
+        totals = self.whole_day.sum(axis=0) + 1e-9
+        for (p, one, other), cost in together.items():
+            both = self.whole_day[[one, other], p]
+            ranks = sorted(self.rank_of_kind[[one, other]])
+            spared = np.clip((both.sum() - cost) / max(self.whole_day[self.ranked_kinds[ranks[0]], p], 1e-9), 0, 1)
+            harm = max(0.0, cost - both.sum())
+            rows.append((1, p, *ranks, spared, harm))
+            rows += [(0, q, *ranks, spared, harm * min(1, totals[q] / totals[0])) for q in range(1, len(totals)) if p == 0]
+        columns = np.array(sorted(rows)).reshape(-1, 6)
+        return Interactions(columns[:, 1:4].astype(int), columns[:, 4], columns[:, 5])
+
+    def learn(self, known: Interactions) -> None:
+        """Tables are by rank, then by pattern and the other's rank."""
+        count, patterns = len(self.ranked_kinds), self.whole_day.shape[1]
+        self._spared_by, self._spares, self._harm = (np.zeros((count, patterns * count), np.float32) for _ in range(3))
+        p, smaller, larger = known.cells.T
+        self._spared_by[smaller, p * count + larger] = known.spared
+        self._spares[larger, p * count + smaller] = np.where(smaller < larger, known.spared, 0)
+        self._harm[smaller, p * count + larger] = self._harm[larger, p * count + smaller] = known.harm
+        self._stale[:] = True
+
+    def pairs_at_work(self) -> list[Pair]:
+        """The pairs that overlap in the draft, those that could matter most first."""
+        ranks, count = self.lanes.values, len(self.ranked_kinds)
+        one, other = (ranks[lanes] for lanes in np.triu_indices(len(ranks), 1))
+        kinds = np.sort(self.ranked_kinds[[one, other]], axis=0)
+        meet = (one > 0) & (other > 0)
+        shape = self.whole_day.shape[1], *[len(self.whole_day)] * 2
+        codes = np.ravel_multi_index((np.broadcast_to(self.pattern, meet.shape)[meet], *kinds[:, meet]), shape)
+        codes, which = np.unique(codes, return_inverse=True)
+        p, first, second = np.unravel_index(codes, shape)
+        sizes = self.whole_day[[first, second], p] + 0.02 * self.whole_day.sum() / count
+        stake = np.bincount(which, np.broadcast_to(self.weight, meet.shape)[meet]) * np.sqrt(sizes.prod(axis=0))
+        return [(int(p[n]), int(first[n]), int(second[n])) for n in np.argsort(-stake, kind="stable")]
+
+    # Following the draft
+
+    def own_cost(self, project: int) -> np.ndarray:
+        return self._own_cost[project]
+
+    def place(self, project: int, periods: np.ndarray) -> None:
+        chain = self.chains[project]
+        w = chain.task_by_work_period
+        delays = periods[np.cumsum(chain.duration) - chain.duration] + 1 - chain.soonest
+        share = self._cost_per_weight[project][chain.rows, delays][w] * self.weight[periods]
+        self._occupy(project, periods, self.task_rank[chain.tasks][w], share)
+
+    def _occupy(self, owner: int, periods: np.ndarray, ranks: np.ndarray, share: np.ndarray) -> None:
+        cells = self.lanes.place(owner, periods, ranks)
+        if len(self._share) < len(self.lanes.values):
+            self._share, self._spared = (np.vstack([table, 0 * table[0]]) for table in (self._share, self._spared))
+        self._share.reshape(-1)[cells] = share[ranks > 0]
+        self._stale[periods] = True
+
+    def lift(self, project: int, periods: np.ndarray) -> None:
+        self._share.reshape(-1)[self.lanes.lift(project)] = 0
+        self._stale[periods] = True
+
+    def _refresh(self) -> None:
+        periods = np.flatnonzero(self._stale)
+        self._stale[periods] = False
+        ranks = self.lanes.values[:, periods]
+        cells = ranks[:, None] * self._harm.shape[1] + (ranks + self._column[periods])
+        # Of two closures of one kind, the one in the later lane counts as the smaller.
+        lanes = np.arange(len(ranks))
+        is_larger = (ranks[:, None] != ranks) | (lanes[:, None] > lanes)[:, :, None]
+        self._spared[:, periods] = spared = (self._spared_by.take(cells) * is_larger).max(axis=1)
+        harm = self._harm.take(cells[np.triu_indices(len(ranks), 1)]).sum(axis=0)
+        self._period_cost[periods] = harm * self.weight[periods] - (spared * self._share[:, periods]).sum(axis=0)
+
+    def added_cost(self, project: int, by_period: np.ndarray) -> np.ndarray:
+        self._refresh()
+        chain, (ranks, rank_of_task) = self.chains[project], self._ranks[project]
+        span = chain.span
+        others = self.lanes.values[:, span] + self._column[span]
+        gain = np.maximum(self._spares[ranks].take(others, axis=1) - self._spared[:, span], 0)
+        harm = self._harm[ranks].take(others, axis=1).sum(axis=1) * self.weight[span]
+        by_period += (harm - (gain * self._share[:, span]).sum(axis=1))[rank_of_task]
+        spared = self._spared_by[ranks].take(others, axis=1).max(axis=1) * self.weight[span]
+        return -self._cost_per_weight[project] * chain.by_delay(spared[rank_of_task])
+
+    def shared_cost(self) -> float:
+        self._refresh()
+        return float(self._fixed_cost + self._period_cost.sum())
+
+
+def _interpolated(alone: np.ndarray, marks: np.ndarray) -> np.ndarray:
+    """From costs between marks to costs between any two slots."""
+    slots = np.arange(marks[-1] + 1)
+    blend = np.array([np.interp(slots, marks, unit) for unit in np.eye(len(marks))]).T
+    return np.maximum(blend @ (alone - alone.swapaxes(2, 3)) @ blend.T, 0)

@@ -1,0 +1,38 @@
+"""The true cost of a schedule: its work cost, and what its days cost the traffic."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from renewal_mzn.routing.calendar import TrafficCalendar
+from renewal_mzn.routing.day import DayOutcome
+from renewal_mzn.scheduling.costing import cost_of
+from renewal_mzn.scheduling.incumbent import Incumbent
+from renewal_mzn.solving.clock import Clock
+
+
+@dataclass(frozen=True)
+class Costed:
+    schedule: np.ndarray
+    cost: float
+    blocked: np.ndarray
+    outcomes: dict[int, DayOutcome]
+
+
+class TrueCosts:
+    """Costs schedules, offers them to the incumbent, and keeps the routed days of the best."""
+
+    def __init__(self, best: Incumbent, calendar: TrafficCalendar) -> None:
+        self.best, self.calendar, self.problem = best, calendar, best.problem
+        self.cheapest: Costed | None = None
+
+    def cost(self, schedule: np.ndarray, clock: Clock) -> Costed:
+        """Raises OutOfTime if the clock ends before every day is routed."""
+        starts = self.problem.as_starts(schedule)
+        blocked = self.problem.blocked(starts)
+        outcomes = self.calendar.route(blocked, clock)
+        traffic = sum(outcome.extra_cost for outcome in outcomes.values())
+        costed = Costed(schedule.copy(), cost_of(self.problem.case, starts).work + traffic, blocked, outcomes)
+        if self.best.offer(schedule, costed.cost) or np.array_equal(schedule, self.best.schedule):
+            self.cheapest = costed
+        return costed
