@@ -1,0 +1,207 @@
+"""The changes that a planner could make to a case, to ease one of its conditions."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from renewal_mzn.case.model import Case, Project, Task
+from renewal_mzn.case.timing import describe_period
+from renewal_mzn.scheduling.explanation.conditions import Condition
+from renewal_mzn.scheduling.explanation.wording import last_period, periods, rule_name, task_of
+from renewal_mzn.scheduling.model_data import common_scale
+
+HORIZON = Condition("horizon")
+_MOST_ADDED_PERIODS = 20_000
+
+
+@dataclass(frozen=True)
+class Change:
+    """A change in 1 to `most` steps. More steps never lose a schedule."""
+
+    condition: Condition
+    text: Callable[[int], str]
+    edit: Callable[[int], Case]
+    most: int = 1
+    value: Callable[[int], str] = str  # what that many steps come to
+    lifts: bool = False  # the condition goes altogether
+
+
+def changes_to(case: Case, condition: Condition) -> Iterator[Change]:
+    """The mildest first. One that lifts the condition is for when no other does."""
+    match condition.kind:
+        case "project":
+            name = condition.subject
+            text = f"Give {name} a cancel_cost, so that it can be left out"
+            yield Change(condition, lambda _: text, lambda _: _with_project(case, name, cancel_cost=0))
+        case "resource_limit":
+            yield _more_of_resource(case, condition)
+        case "budget":
+            yield _larger_budget(case, condition)
+        case "min_rest" | "max_rest":
+            yield _looser_rests(case, condition)
+        case "frozen":
+            yield _shorter_freeze(case, condition)
+        case _:
+            if condition.kind in ("project_window", "task_window"):
+                yield from _wider_window(case, condition)
+            yield Change(condition, lambda _: _lifting(case, condition), lambda _: case, lifts=True)
+
+
+def _lifting(case: Case, condition: Condition) -> str:
+    if condition.rule >= 0:
+        return f"Lift {rule_name(case.rules[condition.rule], case.settings)}"
+    subject, detail = condition.subject, condition.detail
+    return {
+        "project_window": f"Remove the window of {subject}",
+        "task_window": f"Remove the window of {subject} {detail}",
+        "pinned": f"Unpin {subject} {detail}",
+        "start": f"Let the tasks of {subject} start at any time",
+        "serves": f"Let {subject} serve every link at all times",
+        "after": f"Let {subject} go ahead without waiting for {detail}",
+        "not_with": f"Allow {subject} and {detail} to be blocked together",
+    }[condition.kind]
+
+
+def longer_horizon(case: Case, projects: Sequence[Project]) -> Change:
+    """Far enough to do the projects one by one after every date in the case, with a week's wait per task."""
+    settings, tasks = case.settings, [task for project in projects for task in project.tasks]
+    dates = [settings.periods, settings.freeze_until, *(rule.latest for rule in case.rules)]
+    dates += [*(p.earliest for p in projects), *(t.earliest for t in tasks), *(t.start for t in tasks)]
+    week = math.ceil(7 * 24 / settings.period_hours)
+    end = max(filter(None, dates)) + sum(task.duration + task.min_rest + week for task in tasks)
+
+    def text(added: int) -> str:
+        total = settings.periods + added
+        ending = f", to {last_period(total, settings)}" if settings.start_date else ""
+        return f"Lengthen the horizon from {settings.periods} to {total} periods{ending}"
+
+    return Change(
+        HORIZON,
+        text,
+        lambda added: replace(case, settings=replace(settings, periods=settings.periods + added)),
+        min(end - settings.periods, _MOST_ADDED_PERIODS),
+        lambda added: periods(settings.periods + added),
+    )
+
+
+def _more_of_resource(case: Case, condition: Condition) -> Change:
+    name = condition.subject
+    available = next(resource.available for resource in case.resources if resource.name == name) or 0
+    needs = [task.needs[name] for task in case.tasks if name in task.needs]
+    # Any use is a multiple of the needs' greatest common divisor.
+    scale = common_scale(needs, 1000)
+    step = max(1, math.gcd(*(round(need * scale) for need in needs))) / scale
+    base = math.floor(available / step + 1e-9)
+
+    def amount(steps: int) -> float:
+        return math.ceil((base + steps) * step * 1e4 - 1e-6) / 1e4  # as it is shown
+
+    def edit(steps: int) -> Case:
+        resources = (replace(r, available=amount(steps)) if r.name == name else r for r in case.resources)
+        return replace(case, resources=tuple(resources))
+
+    return Change(
+        condition,
+        lambda steps: f"Raise the available {name} from {available:.10g} to {amount(steps):.10g}",
+        edit,
+        math.ceil(sum(needs) / step) - base + 1,
+        lambda steps: f"{amount(steps):.10g}",
+    )
+
+
+def _larger_budget(case: Case, condition: Condition) -> Change:
+    rule = case.rules[condition.rule]
+    total = sum(project.spend for project in case.projects) + sum(task.spend for task in case.tasks)
+    step = 10.0 ** (math.floor(math.log10(rule.value or total)) - 2)  # three significant digits
+    base = math.floor(rule.value / step + 1e-9)
+
+    def amount(steps: int) -> float:
+        return float(f"{(base + steps) * step:.10g}")
+
+    def edit(steps: int) -> Case:
+        rules = list(case.rules)
+        rules[condition.rule] = replace(rule, value=amount(steps))
+        return replace(case, rules=tuple(rules))
+
+    name = rule_name(rule, case.settings)
+    return Change(
+        condition,
+        lambda steps: f"Raise {name} from {rule.value:.10g} to {amount(steps):.10g}",
+        edit,
+        math.ceil(total / step) - base + 1,
+        lambda steps: f"{amount(steps):.10g}",
+    )
+
+
+def _looser_rests(case: Case, condition: Condition) -> Change:
+    project, is_minimum = case.project_by_name[condition.subject], condition.kind == "min_rest"
+
+    def loosened(task: Task, steps: int) -> Task:
+        if is_minimum:
+            return replace(task, min_rest=max(0, task.min_rest - steps))
+        return task if task.max_rest is None else replace(task, max_rest=task.max_rest + steps)
+
+    verb = "Lower" if is_minimum else "Raise"
+    return Change(
+        condition,
+        lambda steps: f"{verb} each {condition.kind} of {project.name} by {periods(steps)}",
+        lambda steps: _with_project(
+            case, project.name, tasks=tuple(loosened(t, steps) for t in project.tasks)
+        ),
+        max(task.min_rest for task in project.tasks) if is_minimum else case.settings.periods,
+        periods,
+    )
+
+
+def _shorter_freeze(case: Case, condition: Condition) -> Change:
+    settings, until = case.settings, case.settings.freeze_until
+
+    def text(steps: int) -> str:
+        if steps == until:
+            return "Remove freeze_until"
+        return f"Move freeze_until back to {last_period(until - steps, settings)}"
+
+    return Change(
+        condition,
+        text,
+        lambda steps: replace(case, settings=replace(settings, freeze_until=until - steps)),
+        until,
+        lambda steps: f"period {until - steps}",
+    )
+
+
+def _wider_window(case: Case, condition: Condition) -> Iterator[Change]:
+    settings, project = case.settings, case.project_by_name[condition.subject]
+    work = task_of(case, condition) if condition.detail else project
+    name = f"{project.name} {condition.detail}" if condition.detail else project.name
+
+    def edited(**window: Any) -> Case:
+        if work is project:
+            return _with_project(case, project.name, **window)
+        tasks = (replace(task, **window) if task is work else task for task in project.tasks)
+        return _with_project(case, project.name, tasks=tuple(tasks))
+
+    latest = settings.periods if work.latest is None else work.latest
+    if latest < settings.periods:
+        yield Change(
+            condition,
+            lambda steps: f"Let {name} work up to {last_period(latest + steps, settings)}",
+            lambda steps: edited(latest=latest + steps),
+            settings.periods - latest,
+            lambda steps: f"period {latest + steps}",
+        )
+    if (earliest := work.earliest or 1) > 1:
+        yield Change(
+            condition,
+            lambda steps: f"Let {name} work from {describe_period(earliest - steps, settings)}",
+            lambda steps: edited(earliest=earliest - steps),
+            earliest - 1,
+            lambda steps: f"period {earliest - steps}",
+        )
+
+
+def _with_project(case: Case, name: str, **changes: Any) -> Case:
+    return replace(
+        case, projects=tuple(replace(p, **changes) if p.name == name else p for p in case.projects)
+    )
