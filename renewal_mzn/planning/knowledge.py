@@ -3,19 +3,18 @@
 A kind of closure is a set of blockings that some task or fixed restriction makes. Kind 0 blocks nothing.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import combinations
 
 import numpy as np
 from scipy import sparse
 
-from renewal_mzn.routing.calendar import Models, TrafficCalendar
-from renewal_mzn.routing.day import Closures
+from renewal_mzn.routing.calendar import TrafficCalendar
+from renewal_mzn.routing.day import Closures, DayOutcome
 from renewal_mzn.scheduling.problem import Problem
+from renewal_mzn.scheduling.search.chain import Chain
 from renewal_mzn.solving.clock import Clock
 
-import os
-_PRICING_ROUNDS = int(os.environ.get("ROUNDS", 1))  # on a large network: within a few per cent of exact, in a third of the time
 _MOST_MARKS = 4  # a day's slots are tabulated in at most this many parts, and interpolated within them
 Pair = tuple[int, int, int]  # pattern, and two kinds in rising order
 
@@ -49,6 +48,9 @@ class Knowledge:
                     if not self._overload[kind, p, *self.whole]:
                         break
         self._measured = np.where(self._overload > 0, np.nan, 0)
+        self._way_round: dict[tuple[int, int], DayOutcome] = {}  # by pattern and kind, for a whole day
+        self._doubt: dict[Pair, float] = {}
+        self._shared = self._shared_trains()
         self.together: dict[Pair, float] = {}  # the cost of a whole day of both
 
     def _closures(self, kinds: Iterable[int], run: tuple[int, int]) -> Closures:
@@ -60,9 +62,9 @@ class Knowledge:
         slots = np.arange(self.calendar.slots)
         return Closures(np.array(list(amounts), int), np.outer(list(amounts.values()), (self.marks[run[0]] <= slots) & (slots < self.marks[run[1]])))
 
-    def _ask(self, questions: Sequence[tuple[int, Closures]], clock: Clock) -> Iterable[tuple[int, float]]:
+    def _ask(self, questions: Sequence[tuple[int, Closures]], clock: Clock) -> Iterable[tuple[int, DayOutcome]]:
         jobs = [(self.patterns[p], closures) for p, closures in questions]
-        return self.calendar.day_workers.map(_rough_cost, self.calendar.models, jobs, clock)
+        return self.calendar.ask(jobs, clock)
 
     # Closures on their own
 
@@ -74,11 +76,13 @@ class Knowledge:
             cells = [cell for cell in open_cells if (cell[2:] == self.whole) == whole_days]
             cells.sort(key=lambda cell: (whole_days and cell[1], -guesses[cell]))
             questions = [(p, self._closures([kind], (first, last))) for kind, p, first, last in cells]
-            for position, cost in self._ask(questions, clock):
+            for position, outcome in self._ask(questions, clock):
                 kind, p = cells[position][:2]
-                if whole_days and cost < 1e-9:
-                    self._measured[kind, p] = 0  # and no part of the day can cost more
-                self._measured[cells[position]] = cost
+                if whole_days:
+                    self._way_round[p, kind] = outcome
+                    if outcome.extra_cost < 1e-9:
+                        self._measured[kind, p] = 0  # and no part of the day can cost more
+                self._measured[cells[position]] = outcome.extra_cost
 
     def alone(self) -> np.ndarray:
         """By kind, pattern and two marks. An unmeasured cost follows its overload, at the nearest known rate."""
@@ -92,18 +96,45 @@ class Knowledge:
 
     # Closures in pairs
 
-    def measure_pairs(self, pairs: Iterable[Pair], clock: Clock) -> int:
-        """Measure the new ones among `pairs`, in order, until the clock ends. Returns how many that were."""
-        new = [pair for pair in dict.fromkeys(pairs) if pair not in self.together]
-        before = len(self.together)
-        for start in range(0, len(new), 2000):
-            batch = new[start : start + 2000] if not clock.expired else []
-            for position, cost in self._ask([(p, self._closures(kinds, self.whole)) for p, *kinds in batch], clock):
-                self.together[batch[position]] = cost
-        return len(self.together) - before
+    def measure_pairs(self, days_together: Mapping[Pair, float], clock: Clock) -> None:
+        """Measure the pairs with the most at stake, given how long they overlap, until the clock ends."""
+        whole_day = self.alone()[:, :, 0, -1]
+        price = np.mean([relation.cancel_cost for relation in self.problem.case.relations]) / 4
+        sizing_up = clock.within(clock.remaining / 3)
+        stakes = {}
+        for pair, days in days_together.items():
+            p, one, other = pair
+            if pair not in self._doubt and not sizing_up.expired:
+                known = [self._way_round[p, kind] for kind in (one, other) if (p, kind) in self._way_round]
+                clash = self.calendar.models[self.patterns[p]].clash(self._closures((one, other), self.whole), known)
+                self._doubt[pair] = price * clash + self._shared.get((one, other), 0) * min(whole_day[[one, other], p])
+            # Closures that share no trains, and whose ways round fit side by side, are taken not to interact.
+            if pair not in self.together and self._doubt.get(pair, 0) > 1e-3 * price:
+                stakes[pair] = days * self._doubt[pair]
+        chosen = sorted(stakes, key=lambda pair: -stakes[pair])
+        for position, outcome in self._ask([(p, self._closures(kinds, self.whole)) for p, *kinds in chosen], clock):
+            self.together[chosen[position]] = outcome.extra_cost
 
-    def shared_trains(self) -> sparse.csr_array:
-        """For two kinds, the share of the first one's usual trains that also run through the second."""
+    def likely_partners(self, chains: Mapping[int, Chain]) -> dict[Pair, float]:
+        """The pairs that share trains and could be made to overlap, with the days for which they could."""
+        first, last = np.full(len(self.kinds), np.inf), np.zeros(len(self.kinds))
+        periods = np.bincount(self.task_kind, self.problem.duration, len(self.kinds))
+        spans = [(self.task_kind[chain.tasks], chain.span.start, chain.span.stop) for chain in chains.values()]
+        for kind, when in self.fixed_kinds:
+            spans.append((kind, when[0], when[-1] + 1))
+            periods[kind] += len(when)
+        for kinds, start, stop in spans:
+            first[kinds], last[kinds] = np.minimum(first[kinds], start), np.maximum(last[kinds], stop)
+        days = periods * self.problem.case.settings.period_hours / 24
+        partners = {
+            (0, one, other): min(days[one], days[other])
+            for one, other in self._shared
+            if first[one] < last[other] and first[other] < last[one]
+        }
+        return dict(sorted(partners.items(), key=lambda item: -item[1] * self._shared[item[0][1:]]))
+
+    def _shared_trains(self) -> dict[tuple[int, int], float]:
+        """For two kinds, the larger share of either one's usual trains that also run through the other."""
         model = self.calendar.models[self.patterns[0]]
         layout = model.layout
         trains = np.bincount(layout.departure_route, model.usual_flow[model.network.departing], len(layout.route_names))
@@ -111,9 +142,6 @@ class Knowledge:
         links = sparse.csr_array((np.ones(len(entries)), np.array(entries).T), (len(self.kinds), layout.link_count))
         routes = (links @ layout.link_routes > 0).astype(float)
         shared = routes @ sparse.diags_array(trains) @ routes.T
-        return sparse.csr_array(sparse.diags_array(1 / np.maximum(shared.diagonal(), 1e-9)) @ shared)
-
-
-def _rough_cost(models: Models, job: tuple[int, Closures]) -> float:
-    pattern, closures = job
-    return models[pattern].rough_cost(closures, _PRICING_ROUNDS)
+        own, pairs = shared.diagonal(), sparse.triu(shared).tocoo()
+        shares = pairs.data / np.maximum(np.minimum(own[pairs.row], own[pairs.col]), 1e-9)
+        return dict(zip(zip(pairs.row.tolist(), pairs.col.tolist(), strict=True), shares.tolist(), strict=True))

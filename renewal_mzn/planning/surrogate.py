@@ -99,6 +99,8 @@ class Surrogate(Disruption):
         rows = []
         totals = self.whole_day.sum(axis=0) + 1e-9
         for (p, one, other), cost in together.items():
+            if not self.rank_of_kind[[one, other]].all():
+                continue
             both = self.whole_day[[one, other], p]
             ranks = sorted(self.rank_of_kind[[one, other]])
             spared = np.clip((both.sum() - cost) / max(self.whole_day[self.ranked_kinds[ranks[0]], p], 1e-9), 0, 1)
@@ -118,9 +120,9 @@ class Surrogate(Disruption):
         self._harm[smaller, p * count + larger] = self._harm[larger, p * count + smaller] = known.harm
         self._stale[:] = True
 
-    def pairs_at_work(self) -> list[Pair]:
-        """The pairs that overlap in the draft, those that could matter most first."""
-        ranks, count = self.lanes.values, len(self.ranked_kinds)
+    def pairs_at_work(self) -> dict[Pair, float]:
+        """The pairs that overlap in the draft, and for how many days' worth. The longest come first."""
+        ranks = self.lanes.values
         one, other = (ranks[lanes] for lanes in np.triu_indices(len(ranks), 1))
         kinds = np.sort(self.ranked_kinds[[one, other]], axis=0)
         meet = (one > 0) & (other > 0)
@@ -128,9 +130,8 @@ class Surrogate(Disruption):
         codes = np.ravel_multi_index((np.broadcast_to(self.pattern, meet.shape)[meet], *kinds[:, meet]), shape)
         codes, which = np.unique(codes, return_inverse=True)
         p, first, second = np.unravel_index(codes, shape)
-        sizes = self.whole_day[[first, second], p] + 0.02 * self.whole_day.sum() / count
-        stake = np.bincount(which, np.broadcast_to(self.weight, meet.shape)[meet]) * np.sqrt(sizes.prod(axis=0))
-        return [(int(p[n]), int(first[n]), int(second[n])) for n in np.argsort(-stake, kind="stable")]
+        days = np.bincount(which, np.broadcast_to(self.weight, meet.shape)[meet])
+        return {(int(p[n]), int(first[n]), int(second[n])): days[n] for n in np.argsort(-days, kind="stable")}
 
     # Following the draft
 
@@ -177,6 +178,10 @@ class Surrogate(Disruption):
         by_period += (harm - (gain * self._share[:, span]).sum(axis=1))[rank_of_task]
         spared = self._spared_by[ranks].take(others, axis=1).max(axis=1) * self.weight[span]
         return -self._cost_per_weight[project] * chain.by_delay(spared[rank_of_task])
+
+    def by_period(self) -> np.ndarray:
+        self._refresh()
+        return self._share.sum(axis=0) + self._period_cost
 
     def shared_cost(self) -> float:
         self._refresh()

@@ -36,3 +36,6 @@ class TrueCosts:
         if self.best.offer(schedule, costed.cost) or np.array_equal(schedule, self.best.schedule):
             self.cheapest = costed
         return costed
+
+    def best_outcomes(self) -> list[DayOutcome]:
+        return list(self.cheapest.outcomes.values()) if self.cheapest else []

@@ -1,6 +1,6 @@
 """Traffic over the whole horizon: which days are affected, and what each costs. Equal days are routed once."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -53,10 +53,6 @@ class TrafficCalendar:
     def is_large(self) -> bool:
         return any(len(model.usual_flow) > _WORTH_A_PROCESS for model in self.models.values())
 
-    @property
-    def day_workers(self) -> Workers:
-        return Workers() if isinstance(self.workers, LocalWorkers) and not self.is_large else self.workers
-
     def periods_of(self, day: int) -> range:
         """The work periods, from 0, of a day's slots. The last day may lack some."""
         settings = self.case.settings
@@ -84,7 +80,7 @@ class TrafficCalendar:
         new = {key: affected[day] for day, key in keys.items() if key not in self._known}
         order, jobs = list(new), [(pattern, closures) for (pattern, _), closures in new.items()]
         if self.solver is None:
-            outcomes = self.day_workers.map(_route, self.models, jobs, clock)
+            outcomes = self.ask(jobs, clock)
         else:
             solver = self.solver
             outcomes = Workers().map(
@@ -96,6 +92,11 @@ class TrafficCalendar:
         if not all(key in self._known for key in new):
             raise OutOfTime
         return {day: self._known[key] for day, key in keys.items()}
+
+    def ask(self, jobs: Sequence[tuple[int, Closures]], clock: Clock) -> Iterator[tuple[int, DayOutcome]]:
+        """Route (pattern, closures) pairs until the clock ends, and yield each outcome with its position."""
+        is_local = isinstance(self.workers, LocalWorkers)
+        return (Workers() if is_local and not self.is_large else self.workers).map(_route, self.models, jobs, clock)
 
     def forget_all_but(self, outcomes: Iterable[DayOutcome]) -> None:
         """Keep memory level during a long search."""

@@ -1,5 +1,6 @@
 """The route model of one demand pattern, compiled once and then solved for any blockings."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -87,16 +88,17 @@ class DayModel:
         routed = self._rerouter.solve(self.remaining(closures).ravel()[self.network.slot])
         return self._outcome(routed.flow, self._cut(routed.prices))
 
-    def rough_cost(self, closures: Closures, rounds: int) -> float:
-        """An upper estimate of the extra cost, which is quicker to get on a large network."""
-        routed = self._rerouter.solve(self.remaining(closures).ravel()[self.network.slot], rounds)
-        return max(0.0, float(self.network.cost @ routed.flow) - self.usual_cost)
-
     def overload(self, closures: Closures) -> float:
         """The usual trains that no longer fit, on the worst link. With none, the day costs nothing extra."""
         rows = np.flatnonzero(np.isin(self._row_link, closures.links))
         excess = self._usual_load[rows] - self.remaining(closures).ravel()[self.network.slot[rows]]
         return float(np.bincount(self._row_link[rows], np.where(excess > 1e-6, excess, 0)).max(initial=0))
+
+    def clash(self, closures: Closures, outcomes: Iterable[DayOutcome]) -> float:
+        """The trains too many, on the worst link, if the ways round several closures are taken at once."""
+        load = self._usual_load + sum(outcome.flow_change @ self.network.use_by_arc[outcome.changed_arcs] for outcome in outcomes)
+        excess = load - self.remaining(closures).ravel()[self.network.slot]
+        return float(np.bincount(self._row_link, np.where(excess > 1e-6, excess, 0)).max(initial=0))
 
     def route_with(self, closures: Closures, solver: Solver, clock: Clock) -> DayOutcome:
         """Solve the day from scratch through MiniZinc, with a solver of the user's choice."""

@@ -35,6 +35,7 @@ class FlowNetwork:
         self.use = sparse.csr_array(
             sparse.diags_array(-1 / limits.data) @ program.matrix[limits.row][:, is_arc]
         )
+        self.use_by_arc = sparse.csr_array(self.use.T)
         is_node = np.diff(program.matrix.indptr) > 0
         is_node[limits.row] = False
         if np.any(program.row_lower[is_node] != program.row_upper[is_node]) or program.offset:

@@ -64,7 +64,7 @@ class WholeDay:
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state, _local=threading.local())
 
-    def solve(self, capacity: np.ndarray, rounds: int | None = None) -> Routed:
+    def solve(self, capacity: np.ndarray) -> Routed:
         if not hasattr(self._local, "highs"):
             self._local.highs = _whole_program(self.network, self._capacity)
             self._local.basis = basis = highspy.HighsBasis()
@@ -103,18 +103,12 @@ class Disturbance:
         self.usual_prices = np.where((prices > _TOLERANCE) & (self.usual_load > capacity - 1e-6), prices, 0)
         self.arc_prices = network.cost + self.usual_prices @ network.use
         self.usual_cheapest = network.cheapest(self.arc_prices)
-        self.use_by_arc = sparse.csr_array(network.use.T)
 
-    def solve(self, capacity: np.ndarray, rounds: int | None = None) -> Routed:
-        """With `rounds`, stop pricing after that many: the flow fits, but may cost too much."""
+    def solve(self, capacity: np.ndarray) -> Routed:
         problem = _RestrictedProblem(self, capacity)
-        priced = 0
-        while True:
-            if not problem.add_unsettled_rows():
-                if priced == rounds or not problem.add_priced_columns():
-                    return Routed(np.maximum(problem.flow(), 0), problem.prices)
-                priced += 1
+        while problem.add_unsettled_rows() or problem.add_priced_columns():
             problem.solve()
+        return Routed(np.maximum(problem.flow(), 0), problem.prices)
 
 
 class _RestrictedProblem:
@@ -165,7 +159,7 @@ class _RestrictedProblem:
 
     def add_priced_columns(self) -> bool:
         network, first = self.network, self.network.levels[0]
-        arc_prices = network.cost + self.usual.use_by_arc @ self.prices
+        arc_prices = network.cost + network.use_by_arc @ self.prices
         from_node, via_arc = network.cheapest(arc_prices)
         to_beat = self.usual.shares @ arc_prices - self.demand_prices
         gain = to_beat[network.demand[first]] - via_arc[first]
@@ -184,7 +178,7 @@ class _RestrictedProblem:
         self.demand_row[new] = self.highs.getNumRow() + np.arange(len(new))
         add_rows(self.highs, sparse.csr_array((len(new), 0)), np.full(len(new), -np.inf), network.trains[new])
         moves = network.paths(first_arcs, from_node, via_arc) - self.usual.shares[demands]
-        loads = moves @ self.usual.use_by_arc
+        loads = moves @ network.use_by_arc
         costs = moves @ network.cost + loads @ np.where(self.capacity_row < 0, self.usual.usual_prices, 0)
         row = self.capacity_row[loads.indices]
         column = np.repeat(np.arange(len(demands)), np.diff(loads.indptr))

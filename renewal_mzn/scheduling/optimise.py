@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from renewal_mzn.scheduling.exact import Setup, estimate_of, solve_exactly
+from renewal_mzn.scheduling.exact import Setup, estimate_of, is_time_indexed, solve_exactly
+from renewal_mzn.scheduling.feasibility import any_valid_schedule
 from renewal_mzn.scheduling.incumbent import Incumbent
 from renewal_mzn.scheduling.model_data import Bounds
 from renewal_mzn.scheduling.problem import Problem
@@ -37,6 +38,11 @@ class Effort:
 
 def possible_starts(problem: Problem) -> int:
     return sum(len(starts) for starts in problem.starts)
+
+
+def longest_cooling(problem: Problem) -> float:
+    """In seconds. Cooling for longer than this gains less than starting again."""
+    return 2.0 + 0.002 * possible_starts(problem)
 
 
 def is_hopeless(problem: Problem) -> bool:
@@ -100,45 +106,36 @@ def minimise_estimate(
         chains,
         Estimate(problem, chains) if problem.disruption_cost and problem.worked_links else Disruption(),
     )
-    state = first_draft(draft, clock, effort.seed)
-    _take(best, state)
-    size = possible_starts(problem)
-    in_reach = effort.method == "auto" and (
-        size <= SMALL
-        if effort.iterations is not None  # only a solve that ends by itself repeats exactly
-        else size <= WITHIN_REACH
-        or (
-            setup.formulation == "starts"
-            and not problem.worked_links
-            and len(problem.duration) <= _WITHIN_REACH_WITH_START_TIMES
-        )
-    )
+    _take(best, first_draft(draft, clock, effort.seed))
+    in_reach = effort.method == "auto" and _is_within_reach(problem, setup, effort)
     if in_reach:
-        share = math.inf if effort.iterations is not None else 0.6 if size <= SMALL else 0.3
+        share = math.inf if effort.iterations is not None else 0.6 if possible_starts(problem) <= SMALL else 0.3
         if prove(clock.within(max(10.0, share * clock.remaining))):
             return
+    if best.schedule is None:
+        if (schedule := any_valid_schedule(best, effort.threads, effort.seed, clock)) is None:
+            return
+        _take(best, State(best=schedule, best_cost=-math.inf))
+    # Near a proof, the solver gets another turn after the search.
+    again = in_reach and best.cost - best.bound < 0.1 * abs(best.cost)
     with open_workers(effort.threads) as workers:
         population = Population(draft, workers, effort.seed)
-        population.states = [
-            State(state.schedule if best.schedule is None else best.schedule)
-        ] * workers.count
-        # Without a valid schedule, or near a proof, the solver gets another turn afterwards.
-        is_promising = best.schedule is None or best.cost - best.bound < 0.1 * abs(best.cost)
-        again = (
-            effort.method == "auto"
-            and effort.iterations is None
-            and (best.schedule is None or (in_reach and is_promising))
-        )
-        _search(best, population, clock.within(clock.remaining * 0.3) if again else clock, effort.iterations)
-        if again and not in_reach and best.schedule is not None:
-            _search(best, population, clock, None)
+        population.restart(best.schedule)
+        _search(best, population, clock.within(0.3 * clock.remaining) if again else clock, effort.iterations)
     if again and not best.is_settled and not clock.expired:
         prove(clock)
 
 
+def _is_within_reach(problem: Problem, setup: Setup, effort: Effort) -> bool:
+    if effort.iterations is not None:  # only a solve that ends by itself repeats exactly
+        return possible_starts(problem) <= SMALL
+    if setup.formulation == "starts" and not is_time_indexed(problem):
+        return len(problem.duration) <= _WITHIN_REACH_WITH_START_TIMES
+    return possible_starts(problem) <= WITHIN_REACH
+
+
 def _search(best: Incumbent, population: Population, clock: Clock, iterations: int | None) -> None:
-    # Cooling for longer than this gains less than starting again.
-    longest = 2.0 + 0.002 * possible_starts(best.problem)
+    longest = longest_cooling(best.problem)
     while not (best.is_settled or clock.remaining < 0.05 or not len(best.problem.duration)):
         runs = max(1, round(clock.remaining / longest)) if iterations is None else 1
         for state in population.cool(clock, clock.remaining / runs, iterations):

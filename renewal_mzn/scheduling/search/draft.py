@@ -107,6 +107,15 @@ class Draft:
         disturbed = self._period_cost * np.count_nonzero(self._at_work)
         return float(self._project_cost.sum() + peaks + disturbed + self.disruption.shared_cost())
 
+    def work_cost(self) -> float:
+        """The cost without its disruption."""
+        own = sum(
+            chain.cost_at(np.broadcast_to(self.disruption.own_cost(u), chain.own_cost.shape), starts)
+            for u, chain in self.chains.items()
+            if (starts := self.starts_of(u)) is not None
+        )
+        return self.cost() - self.disruption.shared_cost() - own
+
     def period_breaches(self) -> np.ndarray:
         return (self.use > self.problem.available[:, None] + SLACK / 2).sum(axis=0) + self.links.breaches()
 
