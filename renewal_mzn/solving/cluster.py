@@ -1,0 +1,315 @@
+"""Run jobs on an existing Dask scheduler.
+
+Dask sees only bytes, so its scheduler needs no renewal-mzn. A shared object is kept in each worker's own
+process, not as a Dask result: Dask drops spare copies of those, and would send them again and again.
+"""
+
+import asyncio
+import math
+import pickle
+import threading
+import time
+import uuid
+from collections import OrderedDict
+from collections.abc import Callable, Coroutine, Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, Future, wait
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field
+from typing import Any
+from urllib.parse import urlsplit
+
+import renewal_mzn
+from renewal_mzn.errors import RenewalError, bad_input
+from renewal_mzn.solving.clock import Clock, outer_clock
+from renewal_mzn.solving.workers import Job, Outcome, Shared, Workers
+
+CONNECT_SECONDS = 5.0
+WITHOUT_WORKERS_SECONDS = 60.0  # long enough for Dask to restart one that died
+_MOST_PARCELS = 8  # on one worker; a client that was killed cannot take its own away
+
+
+class ClusterError(RenewalError):
+    """Dask is missing, or the cluster cannot do the work."""
+
+
+@dataclass
+class _Parcel:
+    """A shared object on its way to the workers."""
+
+    original: object  # holding it keeps its id from being reused
+    content: bytes
+    key: str = field(default_factory=lambda: uuid.uuid4().hex)
+    delivered: dict[str, float] = field(default_factory=dict)  # when, by worker
+    lock: asyncio.Lock = field(default_factory=asyncio.Lock)
+
+
+class ClusterWorkers(Workers):
+    """`count` is the cluster's threads at the start. Workers that join later are used too."""
+
+    def __init__(self, address: str) -> None:
+        self.address = _checked(address)
+        self._parcels: dict[int, _Parcel] = {}
+        self._running: set[Future] = set()
+        self._version = renewal_mzn.__version__
+        self._gate = _gate()
+        self._client = _connect(self.address)
+        try:
+            self._threads: dict[str, int] = self._start(self._inspect()).result(4 * CONNECT_SECONDS)
+        except BaseException as error:
+            self.close()
+            if isinstance(error, OSError):
+                raise self._lost() from error
+            raise
+        self.count = sum(self._threads.values())
+        self._staffed_at = time.monotonic()
+        self._running.add(self._start(self._follow_roster()))
+
+    def map(
+        self,
+        function: Callable[[Shared, Job], Outcome],
+        shared: Shared,
+        jobs: Sequence[Job],
+        clock: Clock,
+    ) -> Iterator[tuple[int, Outcome]]:
+        if not jobs or clock.expired:
+            return
+        if id(shared) not in self._parcels:
+            self._parcels[id(shared)] = _Parcel(shared, pickle.dumps(shared))
+        parcel = self._parcels[id(shared)]
+        waiting = list(enumerate(jobs))[::-1]
+        running: dict[Future, int] = {}
+        try:
+            while (waiting or running) and not clock.expired:
+                self._check_alive()
+                # One job in reserve per thread hides the round trip, and leaves the rest for newcomers.
+                while waiting and len(running) < 2 * max(1, sum(self._threads.values())):
+                    position, job = waiting.pop()
+                    running[self._start(self._work(parcel, pickle.dumps((function, job))))] = position
+                self._running |= running.keys()
+                for future in wait(running, timeout=0.1, return_when=FIRST_COMPLETED).done:
+                    self._running.discard(future)
+                    yield running.pop(future), self._outcome(future)
+        finally:
+            for future in running:
+                future.cancel()
+            self._running -= running.keys()
+
+    def close(self) -> None:
+        if self._client is None:
+            return
+        for future in self._running:
+            future.cancel()
+        # Nothing here is worth an error or a long wait: a scheduler forgets the jobs of a client that left.
+        if self._parcels and self._client.status == "running":
+            with suppress(Exception):
+                self._start(self._tell_all("forget", [p.key for p in self._parcels.values()])).result(2)
+        with suppress(Exception):
+            self._client.close(timeout=2)
+        self._client, self._parcels, self._running = None, {}, set()
+
+    def _start(self, work: Coroutine[Any, Any, Any]) -> Future:
+        """Talking to Dask happens in its client's own thread, so that ours is free to watch the clock."""
+        return asyncio.run_coroutine_threadsafe(work, self._client.loop.asyncio_loop)
+
+    def _check_alive(self) -> None:
+        if self._client.status != "running":
+            raise self._lost()
+        if not self._threads and time.monotonic() - self._staffed_at > WITHOUT_WORKERS_SECONDS:
+            raise self._no_workers()
+
+    def _outcome(self, future: Future) -> Any:
+        from distributed import KilledWorker
+
+        try:
+            kind, content = future.result()
+        except KilledWorker as error:
+            raise ClusterError(
+                "One job killed several workers, perhaps for lack of memory. "
+                "Give them more memory, or fewer threads."
+            ) from error
+        except RenewalError:
+            raise
+        except Exception as error:  # Dask cancels every job when it loses the scheduler
+            raise self._lost() from error
+        if kind == "raised":
+            raise pickle.loads(content)
+        return pickle.loads(content)
+
+    async def _inspect(self) -> dict[str, int]:
+        threads = await self._client.nthreads()
+        if not threads:
+            raise self._no_workers()
+        for worker, (kind, found) in (await self._tell_all("greet")).items():
+            if kind == "unfit":
+                raise self._unfit(worker, found)
+        return threads
+
+    async def _follow_roster(self) -> None:
+        while True:
+            await asyncio.sleep(0.5)
+            with suppress(OSError):  # the client's status tells of a lost scheduler
+                self._threads = await self._client.nthreads()
+            if self._threads:
+                self._staffed_at = time.monotonic()
+
+    async def _work(self, parcel: _Parcel, call: bytes) -> tuple[str, bytes]:
+        if not parcel.delivered:
+            await self._deliver(parcel, list(self._threads), -math.inf)
+        while True:
+            asked = time.monotonic()
+            key = f"renewal-{uuid.uuid4().hex}"
+            task = self._client.submit(self._gate, self._version, "work", parcel.key, call, key=key)
+            try:
+                worker, kind, content = await task  # Dask repeats it elsewhere if its worker dies
+            finally:
+                task.release()
+            if kind == "unfit":
+                raise self._unfit(worker, content)
+            if kind != "missing":
+                return kind, content
+            await self._deliver(parcel, [worker], asked)
+
+    async def _deliver(self, parcel: _Parcel, workers: list[str], unless_since: float) -> None:
+        """Several jobs may miss the parcel on one worker at once. Only the first of them sends it."""
+        async with parcel.lock:
+            lacking = [w for w in workers if parcel.delivered.get(w, -math.inf) <= unless_since]
+            if lacking:
+                await self._tell_all("keep", parcel.key, parcel.content, workers=lacking)
+                parcel.delivered |= dict.fromkeys(lacking, time.monotonic())
+
+    async def _tell_all(self, *request: object, workers: list[str] | None = None) -> dict[str, Any]:
+        answers = await self._client.run(
+            self._gate, self._version, *request, workers=workers, on_error="ignore"
+        )
+        return {worker: answer[1:] for worker, answer in answers.items()}
+
+    def _lost(self) -> ClusterError:
+        return ClusterError(
+            f"The Dask scheduler at {self.address} stopped answering. Start it again, or leave out --cluster."
+        )
+
+    def _no_workers(self) -> ClusterError:
+        return ClusterError(
+            f"The Dask scheduler at {self.address} has no workers. Start some: dask worker {self.address}"
+        )
+
+    def _unfit(self, worker: str, found: str) -> ClusterError:
+        return ClusterError(
+            f"The Dask worker {worker} {found}. "
+            f"Install renewal-mzn {self._version} on every worker, and restart them."
+        )
+
+
+def _checked(address: str) -> str:
+    text = str(address).strip()
+    text = text if "://" in text else f"tcp://{text}"
+    with suppress(ValueError):
+        parts = urlsplit(text)
+        if parts.scheme in ("tcp", "tls") and parts.hostname and parts.port and parts.path in ("", "/"):
+            return text.rstrip("/")
+    raise bad_input(
+        f"the cluster address {address!r} cannot be read",
+        "give the one that `dask scheduler` prints, in the form tcp://HOST:PORT or tls://HOST:PORT",
+    )
+
+
+def _connect(address: str) -> Any:
+    try:
+        from distributed import Client
+    except ImportError as error:
+        raise ClusterError("--cluster needs Dask. Install it: pip install 'renewal-mzn[cluster]'") from error
+    try:
+        return Client(address, timeout=CONNECT_SECONDS, set_as_default=False, name="renewal-mzn")
+    except Exception as error:  # what comes back from a wrong port depends on what listens there
+        raise ClusterError(
+            f"No Dask scheduler answers at {address} ({str(error) or type(error).__name__}). "
+            "Check the address, and that `dask scheduler` runs there."
+        ) from error
+
+
+def _gate() -> Callable[..., tuple[str, str, Any]]:
+    """The one function that Dask runs. Being local, it travels whole, and so works without the package."""
+
+    def gate(version: str, request: str, *arguments: Any, dask_worker: Any = None) -> tuple[str, str, Any]:
+        import importlib
+
+        worker = dask_worker or importlib.import_module("distributed").get_worker()
+        try:
+            found = importlib.import_module("renewal_mzn").__version__
+            if found != version:
+                return worker.address, "unfit", f"has renewal-mzn {found}"
+            depot = importlib.import_module("renewal_mzn.solving.cluster").DEPOT
+        except ImportError as error:
+            return worker.address, "unfit", f"cannot import renewal-mzn ({error})"
+        return worker.address, *getattr(depot, request)(*arguments)
+
+    return gate
+
+
+class _Depot:
+    """The worker's side: it keeps the shared objects, and runs the jobs."""
+
+    def __init__(self) -> None:
+        self.received = 0
+        self._parcels: OrderedDict[str, tuple[bytes, list[Any]]] = OrderedDict()  # with the idle copies
+        self._lock = threading.Lock()
+
+    def greet(self) -> tuple[str, None]:
+        return "done", None
+
+    def keep(self, key: str, content: bytes) -> tuple[str, None]:
+        with self._lock:
+            self.received += 1
+            self._parcels[key] = content, []
+            while len(self._parcels) > _MOST_PARCELS:
+                self._parcels.popitem(last=False)
+        return "done", None
+
+    def forget(self, keys: list[str]) -> tuple[str, None]:
+        with self._lock:
+            for key in keys:
+                self._parcels.pop(key, None)
+        return "done", None
+
+    def work(self, key: str, call: bytes) -> tuple[str, bytes | None]:
+        with self._lock:
+            if key not in self._parcels:
+                return "missing", None
+            self._parcels.move_to_end(key)
+            content, idle = self._parcels[key]
+            # Jobs change what they share, as a warm solver does, so each thread needs a copy of its own.
+            borrowed = [idle.pop()] if idle else []
+        try:
+            function, job = pickle.loads(call)
+            shared = borrowed[0] if borrowed else pickle.loads(content)
+            with _clock_until_cancelled():
+                outcome = function(shared, job)
+            idle.append(shared)
+            return "done", pickle.dumps(outcome)
+        except Exception as error:
+            return "raised", pickle.dumps(error)
+
+
+DEPOT = _Depot()
+
+
+@contextmanager
+def _clock_until_cancelled() -> Iterator[None]:
+    """Dask cannot stop a running job. This gives it an `outer_clock` that ends when nobody waits for it."""
+    from distributed import get_worker
+
+    worker, clock, finished = get_worker(), Clock(), threading.Event()
+    task = worker.state.tasks.get(worker.get_current_task())
+
+    def watch() -> None:
+        while not finished.wait(0.2):
+            if task is None or task.state == "cancelled" or worker.status.name.startswith("clos"):
+                clock.stop()
+
+    threading.Thread(target=watch, daemon=True).start()
+    token = outer_clock.set(clock)
+    try:
+        yield
+    finally:
+        outer_clock.reset(token)
+        finished.set()

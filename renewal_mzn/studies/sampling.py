@@ -1,0 +1,97 @@
+"""Valid schedules of all sorts, from well to badly coordinated, drawn without a solver."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from renewal_mzn.case.model import Case, Starts
+from renewal_mzn.scheduling.checker import check
+from renewal_mzn.scheduling.optimise import first_draft, is_hopeless
+from renewal_mzn.scheduling.problem import Problem
+from renewal_mzn.scheduling.search.chain import chains_of
+from renewal_mzn.scheduling.search.disruption import Estimate
+from renewal_mzn.scheduling.search.draft import Draft
+from renewal_mzn.solving.clock import Clock
+
+_NOISE = 0.1  # as a share of what is at stake when a typical task moves
+_MOST_CANCELLED = 0.5  # the share of optional projects that a sample may leave out
+_MOST_REPEATS = 60  # in a row; then the case has few other schedules within reach
+_NEVER_WORTH_CANCELLING = 1e3  # times all the blocking there is
+
+
+@dataclass(frozen=True)
+class Sample:
+    starts: Starts
+    pull: float  # 1: tasks were drawn to work at the same time; -1: they were kept apart
+
+
+class Sampler:
+    """Walks from one valid schedule to the next, and takes back every move that breaks a rule."""
+
+    def __init__(self, case: Case, seed: int) -> None:
+        self._case, self._seed = case, seed
+        self._random = np.random.default_rng(seed)
+        self._problem = problem = Problem(_with_blocking_as_only_cost(case), "blocking")
+        chains = chains_of(problem)
+        self._estimate = Estimate(problem, chains)
+        self._draft = Draft(problem, chains, self._estimate)
+
+    def first_schedule(self, clock: Clock) -> Starts | None:
+        """None if a greedy search finds no valid schedule, which does not prove that there is none."""
+        found = None if is_hopeless(self._problem) else first_draft(self._draft, clock, self._seed).best
+        return None if found is None else self._problem.as_starts(found)
+
+    def samples(self, valid: Starts, clock: Clock) -> Iterator[Sample]:
+        """Distinct schedules in no order, so that any first part of them is as varied as the whole."""
+        self._draft.load(self._problem.as_schedule(valid))
+        seen: set[bytes] = set()
+        repeats = 0
+        while repeats < _MOST_REPEATS and not clock.expired:
+            pull = float(self._random.uniform(-1, 1))
+            share = _MOST_CANCELLED * max(0.0, self._random.uniform(-1, 1))  # none in half of the samples
+            dropped = (self._random.random(len(self._problem.must_do)) < share) & ~self._problem.must_do
+            for strength in (0, pull, pull):  # the first pass forgets the last sample
+                self._move_all(strength, dropped, clock)
+            key, starts = self._draft.schedule.tobytes(), self._problem.as_starts(self._draft.schedule)
+            if key in seen or check(self._case, starts):
+                repeats += 1
+                continue
+            seen.add(key)
+            repeats = 0
+            yield Sample(starts, pull)
+
+    def _move_all(self, pull: float, dropped: np.ndarray, clock: Clock) -> None:
+        draft = self._draft
+        self._estimate.peak_price = pull**3 + 0.2 * pull  # a weak pull already coordinates a good deal
+        for project in self._random.permutation(list(draft.chains)).tolist():
+            if clock.expired:
+                return
+            before = draft.starts_of(project)
+            draft.set(project, None)
+            if not dropped[project]:
+                noise = -self._random.gumbel(size=draft.own_cost[project].shape)
+                draft.set(project, draft.best_place(project, _NOISE * draft.typical_cost * noise))
+            if draft.breaches():
+                draft.set(project, before)
+
+
+def _with_blocking_as_only_cost(case: Case) -> Case:
+    """Any other price would draw every sample to the same periods."""
+    blocking = sum(task.duration * sum(task.blockings.values()) for task in case.tasks)
+    return replace(
+        case,
+        settings=replace(
+            case.settings, disruption_cost=1, coordination=1, disturbed_period_cost=0, move_cost=0
+        ),
+        projects=tuple(
+            replace(
+                project,
+                cancel_cost=None if project.cancel_cost is None else _NEVER_WORTH_CANCELLING * blocking,
+                deferral_cost=0,
+                benefit=0,
+            )
+            for project in case.projects
+        ),
+        rules=tuple(rule for rule in case.rules if rule.kind not in ("work_cost", "blocking_weight")),
+    )

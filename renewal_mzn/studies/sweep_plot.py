@@ -1,0 +1,127 @@
+"""sweep.png: the cost along one varied name, and the work cost against the harm to traffic."""
+
+from dataclasses import dataclass
+from textwrap import shorten
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+from renewal_mzn.studies.sweep_table import Sweep
+
+SIZE = (11.5, 5.0)
+_MOST_IN_LEGEND = 12
+_MOST_LABELS = 24
+_WITHOUT_COST = {"infeasible": ("x", "infeasible"), "unknown": ("$?$", "nothing found in time")}
+
+
+@dataclass(frozen=True)
+class _Series:
+    """The points that differ only in the name along the axis."""
+
+    label: str
+    rows: pd.Index
+    colour: Any
+
+
+def draw_sweep(figure: Figure, sweep: Sweep) -> None:
+    vary = sweep.summary["vary"]
+    along = max(vary, key=lambda name: len(vary[name]))
+    labels = [
+        ", ".join(f"{name} = {_text(row[name])}" for name in vary if name != along)
+        for row in sweep.table.to_dict("records")
+    ]
+    groups = list(sweep.table.groupby(np.array(labels, object), sort=False).groups.items())
+    colours = colormaps["tab10"] if len(groups) <= 10 else colormaps["viridis"].resampled(len(groups))
+    series = [_Series(str(label), rows, colours(number)) for number, (label, rows) in enumerate(groups)]
+    left, right = figure.subplots(1, 2)
+    _draw_costs(left, sweep, along, series)
+    _draw_trade_off(right, sweep, along, series)
+    for ax in (left, right):
+        ax.grid(alpha=0.25)
+        ax.spines[["top", "right"]].set_visible(False)
+    _draw_legend(figure, sweep, series)
+    figure.suptitle(f"Sweep of {sweep.summary['case']}", parse_math=False)
+
+
+def _draw_costs(ax: Axes, sweep: Sweep, along: str, series: list[_Series]) -> None:
+    values, cost, status = sweep.table[along], sweep.column("cost"), sweep.column("status")
+    distinct = list(dict.fromkeys(values))
+    if pd.api.types.is_numeric_dtype(values):
+        x = values.astype(float)
+        if x.min() > 0 and x.max() >= 50 * x.min():
+            ax.set_xscale("log")
+        if len(distinct) <= 12:
+            ax.set_xticks(distinct, [_text(value) for value in distinct])
+    else:
+        x = values.map(distinct.index).astype(float)
+        ax.set_xticks(range(len(distinct)), [_text(value) for value in distinct], parse_math=False)
+    ax.update_datalim([(x.min(), 0), (x.max(), 0)], updatey=False)
+
+    stacked: dict[float, int] = {}
+    for each in series:
+        rows = x[each.rows].sort_values().index
+        ax.plot(x[rows], cost[rows], "o-", color=each.colour, alpha=0.85)
+        unproved = rows[status[rows] == "feasible"]
+        ax.vlines(x[unproved], sweep.column("bound")[unproved], cost[unproved], each.colour, ":")
+        ax.plot(x[unproved], cost[unproved], "o", color=each.colour, markerfacecolor="white")
+        for row in rows[status[rows].isin(_WITHOUT_COST)]:
+            stacked[x[row]] = stacked.get(x[row], 0) + 1
+            height = 1.01 - 0.035 * min(stacked[x[row]], 5)  # above every cost
+            marker = _WITHOUT_COST[status[row]][0]
+            ax.plot(x[row], height, marker=marker, color=each.colour, transform=ax.get_xaxis_transform())
+    low, high = ax.get_ylim()
+    ax.set_ylim(low, high + 0.045 * min(max(stacked.values(), default=0), 5) * (high - low))
+    ax.set_xlabel(along, parse_math=False)
+    ax.set_ylabel("true cost" if sweep.summary["options"]["command"] == "plan" else "estimate")
+    ax.set_title("Cost")
+
+
+def _draw_trade_off(ax: Axes, sweep: Sweep, along: str, series: list[_Series]) -> None:
+    if sweep.summary["options"]["command"] == "plan":
+        harm, name = sweep.column("traffic_cost"), "traffic cost"
+    else:  # not the disruption cost, whose price may be what is varied
+        harm, name = sweep.column("blocking_lower"), "blocking, $B^{LB}$"
+    work = sweep.column("work_cost")
+    for number, each in enumerate(series):
+        # Later series are smaller, so that points which coincide all show.
+        size = 110 - 85 * number / max(1, len(series) - 1) if len(series) > 1 else 45
+        ax.scatter(work[each.rows], harm[each.rows], size, color=each.colour, edgecolors="white")
+    places: dict[tuple[float, float], list[str]] = {}
+    for row in sweep.table.index[work.notna() & harm.notna()]:
+        place = float(f"{work[row]:.4g}"), float(f"{harm[row]:.4g}")
+        places.setdefault(place, []).append(_text(sweep.table[along][row]))
+    for place, values in places.items() if len(places) <= _MOST_LABELS else ():
+        text = shorten(", ".join(dict.fromkeys(values)), 28, placeholder=" …")
+        ax.annotate(text, place, (6, 5), textcoords="offset points", fontsize=8, parse_math=False)
+    ax.margins(0.15)
+    ax.set(xlabel="work cost", ylabel=name)
+    labelled = f", labelled by {along}" if len(places) <= _MOST_LABELS else ""
+    ax.set_title(f"Trade-off{labelled}", parse_math=False)
+
+
+def _draw_legend(figure: Figure, sweep: Sweep, series: list[_Series]) -> None:
+    # Of many series a spread is named, and the colours between follow the table's order.
+    named = series[:: -(-len(series) // _MOST_IN_LEGEND)]
+    entries = [(Line2D([], [], marker="o", color=each.colour), each.label) for each in named if each.label]
+    statuses = set(sweep.column("status"))
+    if "feasible" in statuses:
+        hollow = Line2D([], [], marker="o", linestyle=":", color="grey", markerfacecolor="white")
+        entries.append((hollow, "unproved, down to its bound"))
+    for status, (marker, meaning) in _WITHOUT_COST.items():
+        if status in statuses:
+            entries.append((Line2D([], [], marker=marker, linestyle="", color="grey"), meaning))
+    if entries:
+        handles = [handle for handle, _ in entries]
+        legend = figure.legend(handles, ["-"] * len(entries), loc="outside lower center", ncols=4)
+        legend.set_frame_on(False)
+        for text, (_, label) in zip(legend.get_texts(), entries, strict=True):
+            text.set(text=label, parse_math=False)  # given directly, a leading underscore would hide it
+
+
+def _text(value: object) -> str:
+    return f"{value:.10g}" if isinstance(value, float) else str(value)
