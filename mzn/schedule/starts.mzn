@@ -32,7 +32,7 @@ constraint forall(k in K)(
   let { array[int] of I: task = [i | i in users[k] where fits[project[i]]] } in
   forall(i in task where g[i, k] > Q[k])(s[project[i]] = 1) /\
   if resource_cost[k] = 0 then q[k] = Q[k] endif /\
-  if resource_cost[k] > 0 \/ sum(i in task)(g[i, k]) > Q[k] then
+  if length(task) > 0 /\ (resource_cost[k] > 0 \/ sum(i in task)(g[i, k]) > Q[k]) then
     cumulative([start[i] | i in task], [eta[i] | i in task], [g[i, k] * (1 - s[project[i]]) | i in task], q[k])
   endif
 );

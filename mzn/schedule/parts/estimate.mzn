@@ -34,4 +34,4 @@ var int: estimate = work_units()
   + cost_units(disruption_cost * zeta / blocking_scale) * B_LB
   + cost_units(disruption_cost * (1 - zeta) / blocking_scale) * B_UB();
 
-output ["estimate \(show_float(0, 4, estimate / cost_scale))\n" ++ schedule_text(fix(start))];
+output ["estimate " ++ show_float(0, 4, estimate / cost_scale) ++ "\n" ++ schedule_text(fix(start))];

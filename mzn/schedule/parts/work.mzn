@@ -53,7 +53,7 @@ constraint if resource_cost_bound > 0
 %------------------------------------------------------------------------------------------------------
 % The schedule, for people and for the caller
 
-function string: schedule_text(array[I] of int: start) = concat([
+function string: schedule_text(array[int] of int: start) = concat([
   label(project_name, u) ++ ":" ++
   if fix(s[u]) = 1 then " cancelled"
   else concat([" " ++ label(task_name, i) ++ " \(start[i])-\(start[i] + eta[i] - 1)" | i in W[u]]) endif ++ "\n"
