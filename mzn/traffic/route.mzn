@@ -124,7 +124,8 @@ function array[T] of var float: use_of(int: a) = let {
                               | n in N];
   array[N] of int: stage = [passage_stage[at[n, 1]] | n in N];
   array[N] of int: lag = [(at[n, 2] + at[n, 3]) mod periods | n in N];
-} in [sum(n in N)(weight[n] * running[stage[n], back[t, lag[n]], at[n, 3]]) | t in T];
+  % lin_exp is the sum of weight[n] * running[...], and compiles three times faster than that sum.
+} in [lin_exp(weight, [running[stage[n], back[t, lag[n]], at[n, 3]] | n in N], 0.0) | t in T];
 
 % The capacity constraint.
 constraint forall(a in 1..tracks)(

@@ -47,6 +47,10 @@ def _solve(highs: highspy.Highs, clock: Clock | None = None) -> Any:
     return highs.getSolution()
 
 
+def _routed(solution: Any, capacity_rows: int) -> Routed:
+    return Routed(np.maximum(solution.col_value, 0), np.maximum(-np.array(solution.row_dual)[:capacity_rows], 0))
+
+
 class WholeDay:
     """The simplex method, from the optimal basis of the day without works."""
 
@@ -74,8 +78,7 @@ class WholeDay:
         highs.clearSolver()
         highs.changeRowsBounds(len(rows), rows, np.full(len(rows), -np.inf), capacity)
         highs.setBasis(self._local.basis)
-        solution = _solve(highs)
-        return Routed(np.maximum(solution.col_value, 0), np.maximum(-np.array(solution.row_dual)[rows], 0))
+        return _routed(_solve(highs), len(capacity))
 
 
 class Disturbance:
@@ -106,8 +109,11 @@ class Disturbance:
 
     def solve(self, capacity: np.ndarray) -> Routed:
         problem = _RestrictedProblem(self, capacity)
-        while problem.add_unsettled_rows() or problem.add_priced_columns():
-            problem.solve()
+        try:
+            while problem.add_unsettled_rows() or problem.add_priced_columns():
+                problem.solve()
+        except SolverError:  # the restricted problem is unscaled, for speed; the whole one is sturdier
+            return _routed(_solve(_whole_program(self.network, capacity)), len(capacity))
         return Routed(np.maximum(problem.flow(), 0), problem.prices)
 
 

@@ -43,7 +43,7 @@ def add_columns(highs: highspy.Highs, columns: sparse.csc_array, cost: np.ndarra
 def optimise(highs: highspy.Highs, clock: Clock | None = None) -> bool:
     """Solve a linear program to optimality. False means that it is infeasible."""
     status = highspy.HighsModelStatus
-    for _ in range(2):
+    for is_retry in (False, True):
         if clock is None:
             highs.run()
         else:
@@ -51,11 +51,11 @@ def optimise(highs: highspy.Highs, clock: Clock | None = None) -> bool:
         outcome = highs.getModelStatus()
         if outcome in (status.kOptimal, status.kModelEmpty):
             return True
-        if outcome == status.kInfeasible:
+        if outcome == status.kInfeasible and is_retry:
             return False
         if clock is not None and clock.expired:
             raise OutOfTime
-        highs.clearSolver()  # a warm start can fail numerically where a cold one does not
+        highs.clearSolver()  # a warm start can fail, or even claim infeasibility, where a cold one does not
     raise SolverError(f"HiGHS ended a linear program with: {highs.modelStatusToString(outcome)}.")
 
 
