@@ -85,6 +85,11 @@ def add_day_flags(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--day", help="the day to route: its number or its date (default: 1)")
     parser.add_argument("--schedule", metavar="SCHEDULE", help="the works that take capacity (default: none)")
     parser.add_argument("--model", help="route (default), or the report's train-type or relation")
+    parser.add_argument(
+        "--cyclic",
+        action=argparse.BooleanOptionalAction,
+        help="let trains run past midnight (default: on; the route model is always cyclic)",
+    )
 
 
 def _solve(name: str) -> Callable[..., int]:

@@ -9,13 +9,16 @@ from renewal_mzn.errors import bad_input
 from renewal_mzn.reporting.traffic_tables import Tables, day_tables, traffic_summary
 from renewal_mzn.result import Result, table
 from renewal_mzn.routing.calendar import TrafficCalendar
-from renewal_mzn.routing.day import Closures
+from renewal_mzn.routing.day import Closures, remaining_capacity
+from renewal_mzn.routing.flow_day import FlowDay
+from renewal_mzn.routing.flow_layout import FLOW_MODELS, FlowLayout
 from renewal_mzn.routing.impact import DayImpact
+from renewal_mzn.routing.layout import demand_on
 from renewal_mzn.scheduling.problem import Problem
 from renewal_mzn.solving.clock import Clock, OutOfTime
-from renewal_mzn.solving.solvers import linear_solver
+from renewal_mzn.solving.solvers import HIGHS, linear_solver
 
-MODELS = ("route",)
+MODELS = ("route", *FLOW_MODELS)
 
 
 def traffic(
@@ -25,6 +28,7 @@ def traffic(
     day: int | str | date = 1,
     schedule: object = None,
     model: str = "route",
+    cyclic: bool = True,
     solver: str | None = None,
     time_limit: float | None = None,
     threads: int | None = None,
@@ -35,11 +39,13 @@ def traffic(
     """Route one day, given by number or date, through the capacity that `schedule` leaves.
 
     The result's cost is the day's whole traffic cost. Its `days` table has the part that the works add.
+    `model` may also name a flow model of the report's Appendix B, whose day need not be `cyclic`.
     """
-    check_choice("model", model, MODELS)
+    check_model(model, cyclic)
     options = {
         "day": str(day),
         "model": model,
+        "cyclic": cyclic,
         "solver": solver,
         "time_limit": time_limit,
         "threads": threads,
@@ -62,7 +68,10 @@ def traffic(
             )
         else:
             try:
-                cost, extra, tables = _route(calendar, number, closures, run.clock)
+                if model in FLOW_MODELS:
+                    cost, extra, tables = _flow(calendar, number, closures, run.clock, model, bool(cyclic))
+                else:
+                    cost, extra, tables = _route(calendar, number, closures, run.clock)
             except OutOfTime:
                 return run.finish("unknown", None, None, {"day": number}, {})
         totals = traffic_summary(tables["relation_impact"])
@@ -88,6 +97,26 @@ def _route(
         outcome.extra_cost,
         day_tables(calendar.case, day, impact, closures),
     )
+
+
+def _flow(
+    calendar: TrafficCalendar, day: int, closures: Closures, clock: Clock, model: str, cyclic: bool
+) -> tuple[float, float, Tables]:
+    case, solver = calendar.case, calendar.solver or HIGHS
+    layout = FlowLayout(case, demand_on(case, case.settings.weekday(day)), model)
+    routed = usual = FlowDay(layout, remaining_capacity(case, closures), solver, clock, cyclic=cyclic)
+    if len(closures.links):
+        usual = FlowDay(layout, remaining_capacity(case), solver, clock, cyclic=cyclic)
+    return routed.cost, max(0.0, routed.cost - usual.cost), routed.tables(day)
+
+
+def check_model(model: str, cyclic: bool) -> None:
+    check_choice("model", model, MODELS)
+    if not cyclic and model not in FLOW_MODELS:
+        raise bad_input(
+            "the route model is always cyclic",
+            f"leave out --no-cyclic, or use --model {' or '.join(FLOW_MODELS)}",
+        )
 
 
 def closures_on(calendar: TrafficCalendar, starts: Starts, day: int) -> Closures:

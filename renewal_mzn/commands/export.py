@@ -1,0 +1,149 @@
+"""`export`: a case as MiniZinc files, and the plain `minizinc` commands that solve them."""
+
+import os
+import shlex
+import subprocess
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+from typing import NamedTuple
+
+from renewal_mzn.bundle import MODELS
+from renewal_mzn.case.model import Case, Starts
+from renewal_mzn.case.read import read_case
+from renewal_mzn.commands.run import CaseSource, Settings, check_choice, prepare_folder, schedule_from
+from renewal_mzn.commands.schedule import check_switches
+from renewal_mzn.commands.traffic import check_model, closures_on, day_number
+from renewal_mzn.errors import bad_input
+from renewal_mzn.files import staged, write_text
+from renewal_mzn.routing.calendar import TrafficCalendar
+from renewal_mzn.routing.day import remaining_capacity
+from renewal_mzn.routing.flow_layout import FLOW_MODELS, FlowLayout
+from renewal_mzn.routing.layout import ROUTE_MODEL, DayLayout, demand_on
+from renewal_mzn.scheduling.exact import FORMULATIONS, Setup, choose
+from renewal_mzn.scheduling.model_data import Bounds, ModelData, Switches
+from renewal_mzn.scheduling.problem import OBJECTIVES, Problem
+from renewal_mzn.solving.solvers import HIGHS, Solver, find_solver, register
+
+
+@dataclass(frozen=True)
+class Export:
+    """`commands` has a shell command for `schedule` and one for `traffic`, where the case has that level."""
+
+    folder: Path
+    commands: Mapping[str, str]
+    notes: tuple[str, ...]
+
+    def __str__(self) -> str:
+        titles = {"schedule": "To schedule the projects:", "traffic": "To route the day's traffic:"}
+        lines = [f"Wrote the data and the models to {self.folder}.", *(f"Note: {n}" for n in self.notes)]
+        for level, command in self.commands.items():
+            lines += ["", titles[level], f"  {command}"]
+        return "\n".join(lines)
+
+
+class _Level(NamedTuple):
+    model: Path
+    solver: Solver
+    data: dict[str, str]  # by file name
+
+
+def export(
+    case: CaseSource,
+    out: str | Path,
+    *,
+    solver: str | None = None,
+    objective: str = "combined",
+    formulation: str | None = None,
+    min_rest_constraints: bool = False,
+    max_rest_constraints: bool = False,
+    event_separation: bool = True,
+    day: int | str | date = 1,
+    schedule: object = None,
+    model: str = "route",
+    cyclic: bool = True,
+    settings: Settings = None,
+) -> Export:
+    """Write the data of the upper level and of one day's traffic, the models, and the solvers' .msc files.
+
+    The arguments mean what they do for `schedule` and `traffic`. The commands run from the current directory.
+    """
+    check_choice("objective", objective, OBJECTIVES)
+    check_choice("formulation", formulation, FORMULATIONS)
+    check_model(model, cyclic)
+    switches = check_switches(
+        formulation, Switches(min_rest_constraints, max_rest_constraints, event_separation)
+    )
+    named_solver = None if solver is None else find_solver(solver)
+    source, case = case, read_case(case, settings)
+    notes = list(case.notes)
+    number = day_number(case, day)
+    starts = {} if schedule is None else schedule_from(schedule, case, notes)
+
+    levels = {}
+    if case.projects:
+        problem = Problem(case, objective)
+        setup = Setup(*choose(problem, formulation, named_solver), switches=switches)
+        levels["schedule"] = _upper_level(problem, setup)
+    if demand_on(case, case.settings.weekday(number)):
+        day_solver = named_solver if named_solver is not None and named_solver.linear else HIGHS
+        if named_solver not in (None, day_solver):
+            notes.append(f"The traffic model is a linear program, so its command uses highs, not {solver}.")
+        levels["traffic"] = _lower_level(case, number, starts, model, bool(cyclic), day_solver)
+    elif case.demand:
+        notes.append(f"Day {number} has no demand. Choose another with --day to export traffic.")
+    if not levels:
+        raise bad_input(
+            f"there is nothing to export: the case has no projects, and no demand on day {number}",
+            "add projects or demand, or choose another --day",
+        )
+    folder = prepare_folder(Path(out), source)
+    _copy_models(folder)
+    return Export(folder, {name: _write(level, folder) for name, level in levels.items()}, tuple(notes))
+
+
+def _upper_level(problem: Problem, setup: Setup) -> _Level:
+    is_report = setup.formulation == "report"
+    data = {"schedule.dzn": ModelData(problem, setup.solver).dzn(Bounds(simple=not is_report), named=True)}
+    if is_report:
+        data["switches.dzn"] = setup.switches.dzn()
+    return _Level(setup.model, setup.solver, data)
+
+
+def _lower_level(case: Case, day: int, starts: Starts, model: str, cyclic: bool, solver: Solver) -> _Level:
+    demand = demand_on(case, case.settings.weekday(day))
+    remaining = remaining_capacity(case, closures_on(TrafficCalendar(case), starts, day))
+    if model not in FLOW_MODELS:
+        text = DayLayout(case, demand).dzn(remaining, named=True)
+        return _Level(ROUTE_MODEL, solver, {"traffic.dzn": text})
+    layout = FlowLayout(case, demand, model)
+    text = layout.dzn(remaining, cyclic=cyclic, named=True)
+    return _Level(layout.model, solver, {f"{layout.model.stem}.dzn": text})
+
+
+def _copy_models(folder: Path) -> None:
+    if (folder / "mzn").resolve() != MODELS.resolve():
+        for model in MODELS.rglob("*.mzn"):
+            write_text(folder / "mzn" / model.relative_to(MODELS), model.read_text(encoding="utf-8"))
+
+
+def _write(level: _Level, folder: Path) -> str:
+    """Write a level's data and its solver's configuration. Returns the command."""
+    with staged(folder) as stage:
+        solver = register(level.solver, stage)
+        for name, text in level.data.items():
+            (stage / name).write_text(text, encoding="utf-8", newline="")
+    if level.solver.bridge is not None:
+        solver = _argument(folder / Path(solver).name)
+    files = [folder / "mzn" / level.model.relative_to(MODELS), *(folder / name for name in level.data)]
+    return _for_shell(["minizinc", "--solver", solver, *map(_argument, files)])
+
+
+def _argument(path: Path) -> str:
+    """A path that MiniZinc cannot take for a flag."""
+    return f".{os.sep}{path}" if str(path).startswith("-") else str(path)
+
+
+def _for_shell(words: Sequence[str]) -> str:
+    return subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)
