@@ -1,0 +1,247 @@
+"""The route model against a linear program that is written from the case format's rules alone."""
+
+import itertools
+import math
+import random
+from collections import defaultdict
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from pytest import approx
+from scipy import optimize, sparse
+
+from renewal_mzn import traffic
+from renewal_mzn.case.model import Case, Demand, Link, Project, Relation, Route, Settings, Task
+from renewal_mzn.routing import rerouting
+from renewal_mzn.routing.calendar import TrafficCalendar
+from renewal_mzn.routing.impact import DayImpact
+from renewal_mzn.solving.clock import Clock
+
+SEEDS = range(12)
+
+
+def overlap(one, other):
+    return max(0.0, min(one[1], other[1]) - max(one[0], other[0]))
+
+
+def runs_of(case, relation, route):
+    """Each link of a route, whether it is run from its `from` end, and its hours."""
+    node = relation.origin
+    for name in route.links:
+        link = case.link_by_name[name]
+        along = link.from_node == node
+        node = link.to_node if along else link.from_node
+        yield link, along, link.minutes[relation.train_type] / 60
+
+
+def cohort_use(case, relation, route, period, waits):
+    """The use that one train makes of each (link, side, piece, traffic period)."""
+    hours, periods = case.settings.traffic_period_hours, case.settings.traffic_periods
+    use, clock = defaultdict(float), period * hours
+    for (link, along, duration), wait in zip(runs_of(case, relation, route), (0, *waits), strict=True):
+        clock += wait * hours
+        pieces = max(1, math.ceil(max(link.minutes.values()) / 60 / hours - 1e-9))
+        for piece in range(pieces) if along else reversed(range(pieces)):
+            for moment in (clock, clock + duration / pieces):
+                for t in range(int(moment // hours), int(moment // hours) + 2):
+                    share = overlap((moment, moment + hours), (t * hours, (t + 1) * hours)) / hours
+                    use[link.name, along or link.direction == "shared", piece, t % periods] += share / 2
+            clock += duration / pieces
+    return use
+
+
+def capacity_left(case, blocked, day, name, period):
+    settings, link = case.settings, case.link_by_name[name]
+    begins = (day - 1) * 24 + period * settings.traffic_period_hours
+    span = begins, begins + settings.traffic_period_hours
+    lost = sum(
+        min(amount, link.capacity)
+        * overlap(span, (w * settings.period_hours, (w + 1) * settings.period_hours))
+        for w, amount in enumerate(blocked[case.links.index(link)])
+    )
+    return max(0.0, link.capacity * settings.traffic_period_hours - lost)
+
+
+class Enumerated:
+    """One column for each demand row, route, departure period and way of waiting."""
+
+    def __init__(self, case):
+        self.case, hours = case, case.settings.traffic_period_hours
+        self.costs, self.rows, demand_of, entries = [], {}, [], []
+        for number, row in enumerate(case.demand):
+            relation = case.relation_by_name[row.relation]
+            self.costs.append(relation.cancel_cost)
+            demand_of.append(number)
+            times = [sum(run[2] for run in runs_of(case, relation, route)) for route in relation.routes]
+            longest = int(relation.max_wait_hours // hours)
+            for (route, time), period in itertools.product(
+                zip(relation.routes, times, strict=True), range(case.settings.traffic_periods)
+            ):
+                if not overlap((row.from_hour, row.to_hour), (period * hours, (period + 1) * hours)):
+                    continue
+                for waits in itertools.product(range(longest + 1), repeat=len(route.links) - 1):
+                    if sum(waits) <= longest:
+                        for key, use in cohort_use(case, relation, route, period, waits).items():
+                            entries.append((use, self.rows.setdefault(key, len(self.rows)), len(self.costs)))
+                        self.costs.append(relation.delay_cost * (time - min(times) + sum(waits) * hours))
+                        demand_of.append(number)
+        uses, rows, columns = zip(*entries, strict=True)
+        self.use = sparse.coo_array((uses, (rows, columns)), (len(self.rows), len(self.costs)))
+        self.serves = np.equal.outer(range(len(case.demand)), demand_of).astype(float)
+
+    def cost(self, blocked, day):
+        limits = [capacity_left(self.case, blocked, day, name, t) for name, _, _, t in self.rows]
+        trains = [row.trains for row in self.case.demand]
+        solved = optimize.linprog(self.costs, self.use, limits, self.serves, trains)
+        assert solved.success
+        return solved.fun
+
+
+def routes_between(links, node, destination, visited=()):
+    if node == destination:
+        yield ()
+        return
+    for link in links:
+        ways = [(link.from_node, link.to_node), (link.to_node, link.from_node)]
+        for tail, head in ways[: 1 if link.direction == "forward" else 2]:
+            if tail == node and head not in visited:
+                for rest in routes_between(links, head, destination, (*visited, node)):
+                    yield (link.name, *rest)
+
+
+def random_case(seed):
+    """Four nodes. Odd seeds have more trains than fit even without works."""
+    draw = random.Random(seed)
+    hours = [3, 4, 6, 8, 12, 24, 2][seed % 7]
+    work_hours = [6, 8, 24, 48, 3][seed % 5]
+    settings = Settings(math.ceil(48 / work_hours) + draw.randint(0, 1), work_hours, hours)
+    links = tuple(
+        Link(
+            name,
+            *name,
+            capacity=draw.choice([0, 0.5, 1, 1, 1, 1.5, 1.5, 2]),
+            direction=draw.choice(["both", "both", "shared", "shared", "forward"]),
+            minutes={kind: 60 * hours * draw.choice([0, 0.1, 0.35, 0.35, 0.8, 1, 2.3]) for kind in "fp"},
+        )
+        for name in ("AB", "BC", "CD", "AC", "DB")
+    )
+    connected = {
+        ends: found
+        for ends in itertools.permutations("ABCD", 2)
+        if (found := list(routes_between(links, *ends)))
+    }
+    relations = tuple(
+        Relation(
+            "".join(ends),
+            *ends,
+            draw.choice("fp"),
+            cancel_cost=draw.choice([0, 3, 10, 10, 25.5, 25.5]),
+            delay_cost=draw.choice([0, 0.1, 0.1, 0.7]),
+            max_wait_hours=hours * draw.choice([0, 0.5, 1, 1.5, 2, 3]),
+            routes=tuple(Route(">".join(way), way) for way in connected[ends][:3]),
+        )
+        for ends in draw.sample(list(connected), draw.randint(2, 4))
+    )
+    windows = [(0, 24), (5, 9), (6.5, 13), (8, 12), (21, 24), (23.5, 24)]
+    demand = tuple(
+        Demand(relation.name, *draw.choice(windows), draw.choice([1, 2.5, 4]) * (5 if seed % 2 else 1))
+        for relation in relations
+        for _ in range(draw.randint(1, 3))
+    )
+    return Case(settings, links=links, relations=relations, demand=demand)
+
+
+def random_blockings(case, draw):
+    """Trains per hour by link and work period, at most each link's capacity."""
+    shape = len(case.links), case.settings.periods
+    amounts = draw.choice([0.3, 0.75, 9], shape) * (draw.random(shape) < draw.choice([0.2, 0.5, 0.9]))
+    return np.minimum(amounts, [[link.capacity] for link in case.links])
+
+
+@pytest.fixture(scope="module", params=itertools.product(SEEDS, ["WholeDay", "Disturbance"]), ids=str)
+def routed(request):
+    """A case's calendar, and for several sets of blockings: a day, the blockings and the outcome."""
+    seed, method = request.param
+    calendar = TrafficCalendar(random_case(seed))
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(rerouting, "_LARGEST_WHOLE", 0 if method == "Disturbance" else math.inf)
+        calendar.compile(Clock())
+    (model,) = calendar.models.values()
+    draw, days = np.random.default_rng(seed), []
+    for day in itertools.islice(itertools.cycle(calendar.days), 8):
+        blocked = random_blockings(calendar.case, draw)
+        days.append((day, blocked, model.route(calendar.closures(blocked, day))))
+    return calendar, model, days
+
+
+def test_a_day_costs_what_the_enumeration_does(routed):
+    calendar, model, days = routed
+    enumerated = Enumerated(calendar.case)
+    assert model.usual_cost == approx(enumerated.cost(0 * days[0][1], 1), abs=1e-5)
+    for day, blocked, outcome in days:
+        assert model.usual_cost + outcome.extra_cost == approx(enumerated.cost(blocked, day), abs=1e-5)
+
+
+def test_a_cut_is_tight_at_its_own_closures_and_valid_at_all_others(routed):
+    calendar, _, days = routed
+    for _, _, source in days:
+        cut = source.cut
+        assert cut.constant <= 1e-5  # the day without works
+        for day, blocked, outcome in days:
+            closures = calendar.closures(blocked, day)
+            amounts = np.zeros((len(blocked), calendar.slots))
+            amounts[closures.links] = closures.amounts
+            value = cut.constant + (cut.prices * amounts[cut.links]).sum()
+            assert value <= outcome.extra_cost + 1e-5
+            assert outcome is not source or value == approx(outcome.extra_cost, abs=1e-5)
+
+
+def test_removing_a_blocking_never_raises_the_cost(routed):
+    calendar, model, days = routed
+    for day, blocked, outcome in days[:3]:
+        for link in np.flatnonzero(blocked.any(axis=1)):
+            fewer = blocked.copy()
+            fewer[link] = 0
+            assert model.route(calendar.closures(fewer, day)).extra_cost <= outcome.extra_cost + 1e-6
+
+
+def test_trains_are_conserved_and_fit_the_capacity(routed):
+    calendar, model, days = routed
+    layout = model.layout
+    for day, blocked, outcome in days:
+        impact = DayImpact(model, model.flow(outcome))
+        running = np.bincount(layout.route_relation, impact.route_trains)
+        assert running + impact.cancelled == approx(impact.wanted, abs=1e-6)
+        assert impact.running().sum(axis=(1, 2)) == approx(impact.route_trains[layout.stage_route], abs=1e-6)
+        for track, uses in zip(layout.tracks, impact.track_use(), strict=True):
+            name = calendar.case.links[track.link].name
+            for t, use in enumerate(uses):
+                assert use <= capacity_left(calendar.case, blocked, day, name, t) + 1e-6
+
+
+@pytest.mark.parametrize(("seed", "solver"), [(1, None), (2, "cbc"), (3, "cbc"), (4, "highs")])
+def test_the_traffic_command_routes_a_schedules_works(seed, solver):
+    case = random_case(seed)
+    blocked = random_blockings(case, np.random.default_rng(seed))
+    tasks = tuple(
+        Task("works", str(w), 1, blockings={x.name: b for x, b in zip(case.links, column, strict=True) if b})
+        for w, column in enumerate(blocked.T)
+    )
+    schedule = {task.key: start for start, task in enumerate(tasks, 1)}
+    result = traffic(
+        replace(case, projects=(Project("works", tasks),)), day=2, schedule=schedule, solver=solver
+    )
+    enumerated = Enumerated(case)
+    assert result.cost == approx(enumerated.cost(blocked, 2), abs=1e-5)
+    assert result.summary["cost_without_works"] == approx(enumerated.cost(0 * blocked, 2), abs=1e-5)
+    assert result.relation_impact.traffic_cost.sum() == approx(result.cost, abs=1e-4)
+    for row in result.link_use.itertuples():
+        assert row.capacity == approx(capacity_left(case, blocked, 2, row.link, row.period - 1), abs=1e-6)
+        assert row.use <= row.capacity + 1e-5
+
+
+def test_the_seeds_hold_days_with_and_without_congestion():
+    cases = [random_case(seed) for seed in SEEDS]
+    free = [Enumerated(case).cost(np.zeros((len(case.links), 0)), 1) < 1e-9 for case in cases]
+    assert any(free) and not all(free)
