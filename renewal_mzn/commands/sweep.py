@@ -28,7 +28,7 @@ from renewal_mzn.solving.clock import Clock, outer_clock
 from renewal_mzn.solving.processes import usable_cores
 from renewal_mzn.solving.solvers import find_solver, linear_solver
 from renewal_mzn.solving.workers import open_workers
-from renewal_mzn.studies.grid import Point, grid_of, setting_named
+from renewal_mzn.studies.grid import CALENDAR, Point, grid_of, setting_named
 from renewal_mzn.studies.nesting import keeping_time_to_write, nested_in
 from renewal_mzn.studies.output import progress
 from renewal_mzn.studies.sweep_folder import SweepFolder
@@ -141,8 +141,8 @@ def _describe(points: Sequence[Point], options: Mapping[str, Any]) -> dict[str, 
     first, command = points[0], options["command"]
     vary = {name: list(dict.fromkeys(point.values[name] for point in points)) for name in first.values}
     idle = [name for name in vary if setting_named(name) in _WITHOUT_EFFECT[command]]
-    # Points share their tables unless the calendar is varied, and hashing a national case takes a while.
-    tables = {id(point.case.projects): point.case for point in reversed(points)}
+    # Hashing a national case takes a while. Points on one calendar differ only in what `vary` says.
+    cases = {tuple(getattr(p.case.settings, name) for name in CALENDAR): p.case for p in points}
     return {
         "command": "sweep",
         "case": first.case.name,
@@ -151,7 +151,7 @@ def _describe(points: Sequence[Point], options: Mapping[str, Any]) -> dict[str, 
         "options": {
             name: value.item() if hasattr(value, "item") else value for name, value in options.items()
         },
-        "fingerprint": hashlib.sha256("".join(map(fingerprint, tables.values())).encode()).hexdigest(),
+        "fingerprint": hashlib.sha256("".join(map(fingerprint, cases.values())).encode()).hexdigest(),
         "notes": [*first.case.notes, *(f"{name} does not change the cost of `{command}`." for name in idle)],
     }
 

@@ -11,7 +11,7 @@ import threading
 import time
 import uuid
 from collections import OrderedDict
-from collections.abc import Callable, Coroutine, Iterator, Sequence
+from collections.abc import Awaitable, Callable, Coroutine, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
@@ -49,16 +49,20 @@ class ClusterWorkers(Workers):
     def __init__(self, address: str) -> None:
         self.address = _checked(address)
         self._parcels: dict[int, _Parcel] = {}
+        self._threads: dict[str, int] = {}  # by worker
         self._running: set[Future] = set()
         self._version = renewal_mzn.__version__
         self._gate = _gate()
         self._client = _connect(self.address)
         try:
-            self._threads: dict[str, int] = self._start(self._inspect()).result(4 * CONNECT_SECONDS)
+            self._start(self._inspect()).result(4 * CONNECT_SECONDS)
         except BaseException as error:
             self.close()
-            if isinstance(error, OSError):
-                raise self._lost() from error
+            if isinstance(error, OSError):  # a time-out is one too
+                raise ClusterError(
+                    f"The Dask scheduler at {self.address} or one of its workers does not answer. "
+                    "Check their logs."
+                ) from error
             raise
         self.count = sum(self._threads.values())
         self._staffed_at = time.monotonic()
@@ -135,14 +139,13 @@ class ClusterWorkers(Workers):
             raise pickle.loads(content)
         return pickle.loads(content)
 
-    async def _inspect(self) -> dict[str, int]:
-        threads = await self._client.nthreads()
-        if not threads:
+    async def _inspect(self) -> None:
+        self._threads = await self._client.nthreads()
+        if not self._threads:
             raise self._no_workers()
         for worker, (kind, found) in (await self._tell_all("greet")).items():
             if kind == "unfit":
                 raise self._unfit(worker, found)
-        return threads
 
     async def _follow_roster(self) -> None:
         while True:
@@ -160,7 +163,7 @@ class ClusterWorkers(Workers):
             key = f"renewal-{uuid.uuid4().hex}"
             task = self._client.submit(self._gate, self._version, "work", parcel.key, call, key=key)
             try:
-                worker, kind, content = await task  # Dask repeats it elsewhere if its worker dies
+                worker, kind, content = await self._collect(task)
             finally:
                 task.release()
             if kind == "unfit":
@@ -168,6 +171,33 @@ class ClusterWorkers(Workers):
             if kind != "missing":
                 return kind, content
             await self._deliver(parcel, [worker], asked)
+
+    async def _collect(self, task: Any) -> tuple[str, str, Any]:
+        """Dask repeats a task elsewhere if its worker dies.
+
+        `await task` would share one request among several tasks, which makes it unsafe to give up on.
+        """
+        while True:
+            if (error := await task.exception()) is not None:
+                raise error
+            if task.cancelled():
+                raise self._lost()
+            reply = await self._unless_a_worker_leaves(self._client.scheduler.gather(keys=[task.key]))
+            if reply and reply["status"] == "OK":
+                return reply["data"][task.key]
+            await asyncio.sleep(0.1)
+
+    async def _unless_a_worker_leaves(self, request: Awaitable[Any]) -> Any:
+        """Dask tries for half a minute to reach a worker that has just died. This gives None instead."""
+        pending, present = asyncio.ensure_future(request), set(self._threads)
+        try:
+            while present <= self._threads.keys():
+                present |= self._threads.keys()
+                if (await asyncio.wait([pending], timeout=0.25))[0]:
+                    return pending.result()
+            return None
+        finally:
+            pending.cancel()
 
     async def _deliver(self, parcel: _Parcel, workers: list[str], unless_since: float) -> None:
         """Several jobs may miss the parcel on one worker at once. Only the first of them sends it."""
@@ -178,9 +208,8 @@ class ClusterWorkers(Workers):
                 parcel.delivered |= dict.fromkeys(lacking, time.monotonic())
 
     async def _tell_all(self, *request: object, workers: list[str] | None = None) -> dict[str, Any]:
-        answers = await self._client.run(
-            self._gate, self._version, *request, workers=workers, on_error="ignore"
-        )
+        asking = self._client.run(self._gate, self._version, *request, workers=workers, on_error="ignore")
+        answers = await self._unless_a_worker_leaves(asking) or {}
         return {worker: answer[1:] for worker, answer in answers.items()}
 
     def _lost(self) -> ClusterError:

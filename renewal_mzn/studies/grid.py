@@ -17,7 +17,7 @@ from renewal_mzn.errors import Fault, InputError, bad_input
 MOST_POINTS = 2000
 UNLIMITED = "unlimited"
 _SETTINGS = {heading_key(setting.name): setting.name for setting in schema.SETTINGS}
-_CALENDAR = {"periods", "period_hours", "start_date"}  # a case's dates are read anew when these change
+CALENDAR = ("periods", "period_hours", "start_date")  # a case's dates are read anew when these change
 _LARGEST = {"available": 1e9, "budget": 1e12}
 
 Value = int | float | str
@@ -64,7 +64,7 @@ def grid_of(source: CaseSource, settings: Settings, vary: Mapping[str, Iterable[
     for values in product(*(axis.values for axis in axes)):
         chosen = list(zip(axes, values, strict=True))
         changes = {str(name): v for axis, v in chosen if axis.kind == "setting" for name in axis.targets}
-        calendar = {name: value for name, value in changes.items() if name in _CALENDAR}
+        calendar = {name: value for name, value in changes.items() if name in CALENDAR}
         try:
             if repr(calendar) not in by_calendar:
                 by_calendar[repr(calendar)] = read_case(source, {**(settings or {}), **changes})
@@ -172,7 +172,7 @@ def _check_distinct(axes: list[Axis], settings: Mapping[str, object]) -> None:
 def _of_vary(fault: Fault, changes: Mapping[str, object]) -> Fault:
     if fault.table in [f"--set {name}" for name in changes]:
         return replace(fault, table=str(fault.table).replace("--set", "--vary"))
-    calendar = ", ".join(f"{name}={value}" for name, value in changes.items() if name in _CALENDAR)
+    calendar = ", ".join(f"{name}={value}" for name, value in changes.items() if name in CALENDAR)
     return replace(fault, problem=f"with {calendar}, {fault.problem}") if calendar else fault
 
 

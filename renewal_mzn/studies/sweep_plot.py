@@ -26,6 +26,7 @@ class _Series:
     label: str
     rows: pd.Index
     colour: Any
+    marker_size: float  # later series are smaller, so that points which coincide all show
 
 
 def draw_sweep(figure: Figure, sweep: Sweep) -> None:
@@ -37,7 +38,11 @@ def draw_sweep(figure: Figure, sweep: Sweep) -> None:
     ]
     groups = list(sweep.table.groupby(np.array(labels, object), sort=False).groups.items())
     colours = colormaps["tab10"] if len(groups) <= 10 else colormaps["viridis"].resampled(len(groups))
-    series = [_Series(str(label), rows, colours(number)) for number, (label, rows) in enumerate(groups)]
+    sizes = np.linspace(6, min(12, 3 + 3 * len(groups)), len(groups))[::-1]
+    series = [
+        _Series(str(label), rows, colours(number), sizes[number])
+        for number, (label, rows) in enumerate(groups)
+    ]
     left, right = figure.subplots(1, 2)
     _draw_costs(left, sweep, along, series)
     _draw_trade_off(right, sweep, along, series)
@@ -62,23 +67,36 @@ def _draw_costs(ax: Axes, sweep: Sweep, along: str, series: list[_Series]) -> No
         ax.set_xticks(range(len(distinct)), [_text(value) for value in distinct], parse_math=False)
     ax.update_datalim([(x.min(), 0), (x.max(), 0)], updatey=False)
 
-    stacked: dict[float, int] = {}
+    without_cost: dict[float, list[tuple[str, Any]]] = {}
     for each in series:
         rows = x[each.rows].sort_values().index
-        ax.plot(x[rows], cost[rows], "o-", color=each.colour, alpha=0.85)
+        style = {"color": each.colour, "markersize": each.marker_size}
+        ax.plot(x[rows], cost[rows], "o-", **style)
         unproved = rows[status[rows] == "feasible"]
         ax.vlines(x[unproved], sweep.column("bound")[unproved], cost[unproved], each.colour, ":")
-        ax.plot(x[unproved], cost[unproved], "o", color=each.colour, markerfacecolor="white")
+        ax.plot(x[unproved], cost[unproved], "o", markerfacecolor="white", **style)
         for row in rows[status[rows].isin(_WITHOUT_COST)]:
-            stacked[x[row]] = stacked.get(x[row], 0) + 1
-            height = 1.01 - 0.035 * min(stacked[x[row]], 5)  # above every cost
-            marker = _WITHOUT_COST[status[row]][0]
-            ax.plot(x[row], height, marker=marker, color=each.colour, transform=ax.get_xaxis_transform())
-    low, high = ax.get_ylim()
-    ax.set_ylim(low, high + 0.045 * min(max(stacked.values(), default=0), 5) * (high - low))
+            without_cost.setdefault(x[row], []).append((_WITHOUT_COST[status[row]][0], each.colour))
+    if without_cost:
+        _draw_band(ax, without_cost)
     ax.set_xlabel(along, parse_math=False)
     ax.set_ylabel("true cost" if sweep.summary["options"]["command"] == "plan" else "estimate")
     ax.set_title("Cost")
+
+
+def _draw_band(ax: Axes, markers: dict[float, list[tuple[str, Any]]]) -> None:
+    """Points without a schedule go in a band above every cost, where nobody reads a cost off them."""
+    low, high = ax.get_ylim()
+    top = high + 0.14 * (high - low)
+    ax.set_yticks([tick for tick in ax.get_yticks() if low <= tick <= high])
+    ax.set_ylim(low, top)
+    ax.axhspan(high, top, color="0.92", linewidth=0)
+    ax.text(
+        -0.01, (high + top) / 2, "no\nschedule", transform=ax.get_yaxis_transform(), ha="right", va="center"
+    )
+    for x, stack in markers.items():
+        for y, (marker, colour) in zip(np.linspace(high, top, len(stack) + 2)[1:-1], stack, strict=True):
+            ax.plot(x, y, marker=marker, color=colour, markersize=8)
 
 
 def _draw_trade_off(ax: Axes, sweep: Sweep, along: str, series: list[_Series]) -> None:
@@ -87,10 +105,8 @@ def _draw_trade_off(ax: Axes, sweep: Sweep, along: str, series: list[_Series]) -
     else:  # not the disruption cost, whose price may be what is varied
         harm, name = sweep.column("blocking_lower"), "blocking, $B^{LB}$"
     work = sweep.column("work_cost")
-    for number, each in enumerate(series):
-        # Later series are smaller, so that points which coincide all show.
-        size = 110 - 85 * number / max(1, len(series) - 1) if len(series) > 1 else 45
-        ax.scatter(work[each.rows], harm[each.rows], size, color=each.colour, edgecolors="white")
+    for each in series:
+        ax.plot(work[each.rows], harm[each.rows], "o", color=each.colour, markersize=each.marker_size)
     places: dict[tuple[float, float], list[str]] = {}
     for row in sweep.table.index[work.notna() & harm.notna()]:
         place = float(f"{work[row]:.4g}"), float(f"{harm[row]:.4g}")
