@@ -97,7 +97,9 @@ class BruteForce:
             if resource.available is not None and self.peak(resource, starts) > resource.available + TINY:
                 broken.add("resource_limit")
         for link in self.case.links:
-            if any((link.name, t) in blocked and (o, t) in blocked for o in link.not_with for t in self.horizon):
+            if any(
+                (link.name, t) in blocked and (o, t) in blocked for o in link.not_with for t in self.horizon
+            ):
                 broken.add("not_with")
             for rule, periods in self.rules("reserve"):
                 left = [max(0, link.capacity - blocked.get((link.name, t), 0)) for t in periods]
@@ -125,7 +127,9 @@ class BruteForce:
 
     def worked(self, task, starts):
         first = starts.get(key(task))
-        return set() if first is None else {t for t in range(first, first + task.duration) if t in self.horizon}
+        return (
+            set() if first is None else {t for t in range(first, first + task.duration) if t in self.horizon}
+        )
 
     def peak(self, resource, starts):
         use = dict.fromkeys(self.horizon, 0)

@@ -7,7 +7,18 @@ from pathlib import Path
 
 from pytest import approx
 
-from renewal_mzn.case.model import Case, Demand, Link, Project, Relation, Resource, Route, Rule, Settings, Task
+from renewal_mzn.case.model import (
+    Case,
+    Demand,
+    Link,
+    Project,
+    Relation,
+    Resource,
+    Route,
+    Rule,
+    Settings,
+    Task,
+)
 
 DATA = Path(__file__).parent.parent / "data"
 LINKS = ("A-B", "B-C", "A-C")
@@ -179,7 +190,9 @@ class _Draw(random.Random):
 
 
 def with_project(case, name, **changes):
-    return replace(case, projects=tuple(replace(p, **changes) if p.name == name else p for p in case.projects))
+    return replace(
+        case, projects=tuple(replace(p, **changes) if p.name == name else p for p in case.projects)
+    )
 
 
 def with_tasks(case, name, **changes):

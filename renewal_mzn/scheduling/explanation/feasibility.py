@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from renewal_mzn.case.model import Case, Project
+from renewal_mzn.case.model import Case, Project, Starts
 from renewal_mzn.errors import RenewalError
 from renewal_mzn.scheduling.checker import check
 from renewal_mzn.scheduling.exact import Setup, choose, solve_model
@@ -26,6 +26,7 @@ class Judge:
     def __init__(self, clock: Clock, threads: int = 1) -> None:
         self.clock, self.threads = clock, threads
         self.failure: str | None = None  # why the solver is no longer asked
+        self.witness: Starts = {}  # the schedule behind the last True
 
     def fits(self, case: Case) -> bool | None:
         verdict = self.fits_quickly(case)
@@ -38,7 +39,7 @@ class Judge:
         problem = Problem(case)
         if is_hopeless(problem) or _unavoidable_work_clashes(problem):
             return False
-        return None if check(case, problem.as_starts(self.draft(problem))) else True
+        return self._accept(case, problem.as_starts(self.draft(problem)))
 
     def draft(self, problem: Problem, seed: int = 0) -> np.ndarray:
         """A valid schedule if a short search finds one, or else the one that it ended with."""
@@ -51,7 +52,7 @@ class Judge:
     def solve(self, case: Case) -> bool | None:
         if self.clock.expired or self.failure:
             return None
-        problem, found = Problem(case), list[np.ndarray]()
+        problem, found = Problem(_trimmed(case)), list[np.ndarray]()
         formulation = "starts" if possible_starts(problem) > WITHIN_REACH else None
         setup = Setup(*choose(problem, formulation, None), self.threads)
         try:
@@ -59,9 +60,26 @@ class Judge:
         except RenewalError as error:  # the run has its result, which an explanation must not lose
             self.failure = str(error)
             return None
-        if found and not check(case, problem.as_starts(found[-1])):
-            return True
+        if found:
+            return self._accept(case, problem.as_starts(found[-1]))
         return False if answer.status == "infeasible" else None
+
+    def _accept(self, case: Case, starts: Starts) -> bool | None:
+        if check(case, starts):
+            return None
+        self.witness = starts
+        return True
+
+
+def _trimmed(case: Case) -> Case:
+    """Without the periods after the last window, and blockings that no rule looks at: both slow MiniZinc."""
+    horizon = case.settings.periods
+    last = max((project.latest or horizon for project in case.projects), default=horizon)
+    case = replace(case, settings=replace(case.settings, periods=max(1, min(last, horizon))))
+    if any(rule.link or rule.kind == "reserve" for rule in case.rules) or any(x.not_with for x in case.links):
+        return case
+    projects = (replace(p, tasks=tuple(replace(t, blockings={}) for t in p.tasks)) for p in case.projects)
+    return replace(case, projects=tuple(projects), links=())
 
 
 def _unavoidable_work_clashes(problem: Problem) -> bool:

@@ -40,7 +40,7 @@ def explain_infeasibility(case: Case, clock: Clock, threads: int) -> Explanation
             f"No schedule keeps all the rules. {_why_cut_short(judge, 'the clash was found')}", [], []
         )
     judge.clock = clock
-    mends = find_mends(case, conditions, judge)
+    mends, tried_all = find_mends(case, conditions, judge)
 
     clashing, settings = keeping(case, conditions), case.settings
     clashes = [Clash(c.kind, name_of(case, c), statement(case, c, clashing.tasks)) for c in conditions]
@@ -59,7 +59,7 @@ def explain_infeasibility(case: Case, clock: Clock, threads: int) -> Explanation
         sentences.append(_why_cut_short(judge, "each of them was shown to matter"))
     else:
         sentences.append("Without any one of them, this clash would go.")
-        if clock.expired or judge.failure:
+        if not tried_all or judge.failure:
             sentences.append(_why_cut_short(judge, "every way to mend it was tried"))
     return Explanation(" ".join(sentences), clashes, [mend.text for mend in mends])
 

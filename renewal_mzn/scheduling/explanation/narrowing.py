@@ -5,6 +5,7 @@ from collections.abc import Callable, Collection, Sequence
 from itertools import combinations
 
 from renewal_mzn.case.model import Case
+from renewal_mzn.errors import SolverError
 from renewal_mzn.scheduling.checker import Occupation, check
 from renewal_mzn.scheduling.explanation.conditions import Condition, conditions_of, keeping, required
 from renewal_mzn.scheduling.explanation.feasibility import Judge
@@ -13,6 +14,7 @@ from renewal_mzn.scheduling.problem import SLACK, Problem
 _MOST_GROUPS = 30  # of one size, when all groups of projects are tried from the smallest up
 _FEW_CONDITIONS = 40  # that are worth a draft each, to save solves
 _DRAFTS = 4
+_HAS_A_SCHEDULE = "A solver called the case infeasible, but it has a schedule. Try another --solver."
 
 
 def shrink(
@@ -49,7 +51,9 @@ class Narrowing:
         """Conditions that are proved to clash, and whether each is proved to be needed for that."""
         names = self._fewest_projects(self._suspects())
         conditions = conditions_of(self.case, names)
-        if self._fits(conditions, solve=False) is False:
+        if (verdict := self._fits(conditions, solve=False)) is True:
+            raise SolverError(_HAS_A_SCHEDULE)
+        if verdict is False:
             conditions = shrink(conditions, lambda some: self._fits(some, solve=False) is False)
         elif len(conditions) > _FEW_CONDITIONS:
             projects = [condition for condition in conditions if condition.kind == "project"]
@@ -92,7 +96,10 @@ class Narrowing:
                 return self._required_behind({project.name})
         troubled: set[str] = set()
         for seed in range(_DRAFTS):
-            troubled |= _in_trouble(problem.case, problem.as_starts(self.judge.draft(problem, seed)))
+            starts = problem.as_starts(self.judge.draft(problem, seed))
+            if not check(problem.case, starts):
+                raise SolverError(_HAS_A_SCHEDULE)
+            troubled |= _in_trouble(problem.case, starts)
             suspects = self._required_behind(troubled)
             if self._clash(conditions_of(self.case, suspects)):
                 return suspects

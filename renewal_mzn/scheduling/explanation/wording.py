@@ -152,8 +152,10 @@ def _about_project(case: Case, condition: Condition) -> str:
             least = work + sum(task.min_rest for task in resting)
             return f"With its minimum rests, {name} spans at least {periods(least)}."
         case "max_rest":
-            limits = listed(f"{t.max_rest} after {t.name}" for t in resting if t.max_rest is not None)
-            return f"{name} may rest no more periods than {limits}."
+            limits = listed(
+                f"{periods(t.max_rest)} after {t.name}" for t in resting if t.max_rest is not None
+            )
+            return f"{name} may rest at most {limits}."
         case "start":
             rules = start_rules(case, project)
             allowed = listed((times(rule, settings) for rule in rules), "or")
