@@ -14,8 +14,7 @@ constraint forall(u in U where must_do[u])(s[u] = 0);
 array[T] of set of I: may_run = [{i | i in I where t in SPAN[i]} | t in T];
 
 % q_k, with (9): the peak use of a resource is limited.
-array[K] of var 0..max([0] ++ Q): q;
-constraint forall(k in K)(q[k] <= Q[k]);
+array[K] of var int: q = [let { var 0..Q[k]: peak } in peak | k in K];
 
 % x^d: a period is disturbed when any task runs. One task of a project runs at a time.
 set of int: PRICED = if disturbed_period_cost > 0 then T else {} endif;
@@ -65,7 +64,7 @@ function string: schedule_text(array[int] of int: start) = concat([
 
 % The known schedule as a warm start.
 array[int] of I: HINTED = [i | i in index_set(warm_start_times)];
-function ann: known_schedule() = if length(HINTED) = 0 then constraint_name("") else warm_start(
+function ann: known_schedule() = if length(HINTED) = 0 then empty_annotation else warm_start(
   [s[u] | u in U] ++ [v | i in HINTED, v in decisions(i)],
   [bool2int(warm_start_times[min(W[u])] = 0) | u in U] ++ [v | i in HINTED, v in decided(i, warm_start_times[i])]
 ) endif;
