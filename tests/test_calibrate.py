@@ -106,6 +106,11 @@ def test_coordination_is_kept_where_the_two_values_move_together():
     assert "one ratio" in fitting.doubt_about_coordination(blocking, traffic, [0.75, 0.75])
 
 
+def test_a_score_that_comes_from_cancelling_alone_is_pointed_out():
+    notes = calibrate(EXAMPLES / "two-way-week", samples=60).summary["notes"]
+    assert any("schedules that cancel the least" in note for note in notes)
+
+
 def test_scores():
     scores = fitting.scores(np.array([1, 3, 2.0]), np.array([1, 2, 3.0]))
     assert scores == approx({"r_squared": 0, "mean_absolute_error": 2 / 3, "rank_correlation": 0.5})

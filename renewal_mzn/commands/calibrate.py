@@ -129,6 +129,7 @@ def _cost_all(
 def _calibration(case: Case, costed: list[_Costed], seed: int, head: dict[str, Any]) -> Calibration:
     blocking = np.array([(c.costs.blocking_lower, c.costs.blocking_upper) for c in costed]).reshape(-1, 2)
     traffic = np.array([c.traffic for c in costed], float)
+    cancelled = np.array([len(c.costs.cancelled) for c in costed], int)
     numbers = np.arange(1, len(costed) + 1)
     held_out = numbers % _HELD_OUT_EVERY == 0
     before = Coefficients(case.settings.disruption_cost, case.settings.coordination)
@@ -151,6 +152,8 @@ def _calibration(case: Case, costed: list[_Costed], seed: int, head: dict[str, A
         intervals = fitting.intervals(*training, before, seed)
         doubt = fitting.doubt_about_coordination(*training, intervals["coordination"])
         doubts = fitting.doubts_about_fit(scores[0], scores[1], int(held_out.sum()))
+        fullest = cancelled == cancelled.min()
+        timing = fitting.doubt_without_cancelling(after.estimate(blocking[fullest]), traffic[fullest])
         summary |= {
             "status": "fitted",
             "after": vars(after),
@@ -158,13 +161,13 @@ def _calibration(case: Case, costed: list[_Costed], seed: int, head: dict[str, A
             "intervals": intervals,
             "coordination_is_identified": doubt is None,
             "scores": scores,
-            "notes": [*head["notes"], *filter(None, [doubt]), *doubts],
+            "notes": [*head["notes"], *filter(None, [doubt, *doubts, None if fullest.all() else timing])],
         }
     samples = {
         "sample": numbers,
         "part": np.where(held_out, "held out", "training"),
         "pull": [round(c.sample.pull, 3) for c in costed],
-        "cancelled_projects": [len(c.costs.cancelled) for c in costed],
+        "cancelled_projects": cancelled,
         "blocking_lower": blocking[:, 0],
         "blocking_upper": blocking[:, 1],
         "traffic_cost": traffic,

@@ -12,7 +12,7 @@ from renewal_mzn.errors import bad_input
 from renewal_mzn.result import Result
 from renewal_mzn.solving.clock import Clock
 from renewal_mzn.solving.solvers import find_solver
-from renewal_mzn.studies.experiments import FLOW_MODELS, NOT_RUN, route_one_train
+from renewal_mzn.studies.experiments import FLOW_MODELS, NOT_RUN, TIMED_OUT, outcome_of, route_one_train
 from renewal_mzn.studies.nesting import nested_in
 from renewal_mzn.studies.output import progress
 from renewal_mzn.studies.published import OBJECTIVES, PERIODS, cells
@@ -95,20 +95,23 @@ def _run_flows(log: Log, clock: Clock, say: Callable[[str], None]) -> None:
 def _run_cells(log: Log, options: dict[str, Any], clock: Clock, say: Callable[[str], None]) -> None:
     solved: dict[str, Result] = {}  # some specific bounds are the general ones
     for number, cell in enumerate(log.rows, 1):
-        if log.rows[cell]["outcome"] != NOT_RUN or clock.remaining < 2:
+        if log.rows[cell]["outcome"] != NOT_RUN:
             continue
+        limit = options["time_limit"]
+        if limit is None:
+            limit = _FULL_SECONDS if options["full"] else _QUICK_SECONDS[cell.formulation]
+        has_its_time = clock.remaining >= limit
         if (key := repr(cell.arguments)) not in solved:
-            usual = _FULL_SECONDS if options["full"] else _QUICK_SECONDS[cell.formulation]
             with nested_in(clock):
                 solved[key] = schedule(
                     EXAMPLES / "report",
                     solver=options["solver"] if cell.formulation == "report" else None,
-                    time_limit=usual if options["time_limit"] is None else options["time_limit"],
+                    time_limit=limit,
                     threads=options["threads"],
                     **cell.arguments,
                 )
-        if clock.stopped:
-            return  # an interrupted solve is no measurement
+        if clock.stopped or (not has_its_time and outcome_of(solved[key]) == TIMED_OUT):
+            return  # a solve that was cut short is no measurement
         row = log.add_cell(cell, solved[key])
         log.save()
         bounds = f", bounds: {cell.bounds}" if cell.formulation == "report" else ""

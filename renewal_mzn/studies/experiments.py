@@ -20,7 +20,7 @@ _DEPARTURE_PERIOD = 3  # the first of the report's flow tables, when B/H has the
 
 def cell_row(cell: Cell, result: Result | None) -> Row:
     summary, optimum = result.summary if result else {}, cell.optimum
-    outcome = _outcome(result)
+    outcome = outcome_of(result)
     is_proved = outcome in (PROVED, CONDITIONAL)
     peaks = summary.get("resource_peaks", {})
     row = {
@@ -54,7 +54,7 @@ def cell_row(cell: Cell, result: Result | None) -> Row:
     return row | {"agrees": _verdict(row, is_proved)}
 
 
-def _outcome(result: Result | None) -> str:
+def outcome_of(result: Result | None) -> str:
     if result is None:
         return NOT_RUN
     if result.status in ("optimal", "infeasible"):
@@ -93,7 +93,8 @@ def free_flow_rows(model: str, result: Result | None) -> list[Row]:
     rows = []
     for quantity, published in FREE_FLOW.items():
         value = measured.get(quantity)
-        agrees = UNDECIDED if value is None else AGREES if abs(value - published) < 1e-4 else DISAGREES
+        decimals = len(str(published).partition(".")[2])  # as many as the report prints
+        agrees = UNDECIDED if value is None else AGREES if round(value, decimals) == published else DISAGREES
         rows.append(
             {"model": model, "quantity": quantity, "value": value, "published": published, "agrees": agrees}
         )

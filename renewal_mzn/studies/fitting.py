@@ -13,6 +13,7 @@ from scipy.stats import rankdata
 _RESAMPLES = 200
 _WIDE_INTERVAL = 0.5  # half of all that ζ can be
 _POOR_R_SQUARED = 0.5
+_POOR_CORRELATION = 0.5
 _ENOUGH_HELD_OUT = 10
 
 
@@ -95,6 +96,19 @@ def doubts_about_fit(before: dict, after: dict, held_out: int) -> list[str]:
     if after["mean_absolute_error"] > before["mean_absolute_error"] * 1.001 + 1e-9:
         doubts.append("On held-out schedules, the case's own values have the smaller error.")
     return doubts
+
+
+def doubt_without_cancelling(estimate: np.ndarray, traffic: np.ndarray) -> str | None:
+    """For schedules that cancel the least. Any estimate can tell that less work disturbs less."""
+    if len(traffic) < _ENOUGH_HELD_OUT or not _varies(traffic):
+        return None
+    correlation = scores(estimate, traffic)["rank_correlation"] or 0.0
+    if correlation >= _POOR_CORRELATION:
+        return None
+    return (
+        f"Among the {len(traffic)} schedules that cancel the least, the rank correlation is only "
+        f"{correlation:.2f}. So the estimate tells more about what is done than about when to do it."
+    )
 
 
 def _varies(values: np.ndarray) -> bool:

@@ -16,7 +16,7 @@ _READING = """\
   refutes that cost. `proved, given the bounds` rests on the report's bounds, which are supplied unproved.
 - Times are seconds to the best solution : seconds to the proof, with compilation. The report's are from
   CBC 2.10.5 on a 1.6 GHz laptop, so compare their pattern and not their size.
-- Size is variables x constraints after compilation, which depends on MiniZinc's version.
+- Size is variables x constraints after compilation, so what MiniZinc can fix in advance is not counted.
 - Figures in brackets are not in the objective, so any optimal schedule may have others.
 - The report does not state its resource limits. Its B^LB of 66 needs R1 ≤ 2. The case has that,
   and R2 ≤ 30."""
@@ -49,7 +49,8 @@ def page(summary: dict[str, Any], rows: Sequence[Row], flows: Sequence[Row], cha
         if options["full"]
         else "Quick mode: the report's formulation runs at 35 periods only. `--full` runs every cell."
     )
-    parts = ["# The report, reproduced", f"**{headline(summary)}**", f"{mode} {versions}".strip(), _READING]
+    setting = f"{mode} Versions: {versions}." if versions else mode
+    parts = ["# The report, reproduced", f"**{headline(summary)}**", setting, _READING]
     for objective, title in _TITLES.items():
         own = [row for row in rows if row["objective"] == objective]
         if not own:
@@ -64,7 +65,8 @@ def page(summary: dict[str, Any], rows: Sequence[Row], flows: Sequence[Row], cha
     if flows:
         parts += [
             "## Free flow (Appendix B)",
-            "One passenger train leaves B for H in a period. These are its shares in that period. "
+            "One passenger train leaves B for H in a period. These are its shares in that period, "
+            "compared to as many decimals as the report prints. "
             "The rest of the report's flow tables depends on departures and weights that it does not state.",
             _flows(flows),
         ]
@@ -130,7 +132,10 @@ def _agrees(row: Row) -> str:
 def _size(row: Row) -> str:
     if row["variables"] is None or row["constraints"] is None:
         return "-"
-    return f"{row['variables'] / 1000:.1f}k x {row['constraints'] / 1000:.1f}k"
+    return " x ".join(
+        str(count) if count < 1000 else f"{count / 1000:.1f}k"
+        for count in (row["variables"], row["constraints"])
+    )
 
 
 def _time(row: Row) -> str:
