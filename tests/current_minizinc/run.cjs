@@ -8,7 +8,7 @@ const fs = require("node:fs");
 const readline = require("node:readline");
 const vm = require("node:vm");
 
-function startWorker(onMessage) {
+async function startWorker(onMessage) {
   let listener;
   const scope = {
     WorkerGlobalScope: class {},
@@ -21,19 +21,24 @@ function startWorker(onMessage) {
   };
   scope.self = scope;
   vm.runInNewContext(fs.readFileSync(require.resolve("minizinc/minizinc-worker.js"), "utf8"), scope);
-  return (data) => listener({ data });
-}
-
-async function main() {
-  const messages = [];
-  const send = startWorker((message) => messages.push(message));
+  const send = (data) => listener({ data });
   await send({
     wasmURL: require.resolve("minizinc/minizinc.wasm"),
     dataURL: require.resolve("minizinc/minizinc.data"),
   });
+  return send;
+}
+
+async function main() {
+  const messages = [];
+  let send;
   for await (const line of readline.createInterface({ input: process.stdin })) {
-    await send({ jsonStream: true, ...JSON.parse(line) });
+    const run = JSON.parse(line);
+    send ??= await startWorker((message) => messages.push(message));
+    await send({ jsonStream: true, ...run });
     console.log(JSON.stringify(messages.splice(0)));
+    // A worker is slow to start, so it is kept. But Chuffed leaves global state, and aborts on a second run.
+    if (run.args.includes("chuffed")) send = undefined;
   }
 }
 
