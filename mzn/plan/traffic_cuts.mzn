@@ -52,4 +52,4 @@ constraint forall(c in 1..cuts, d in cut_days[c])(
 
 var float: planned_cost = work_cost() + sum(day_cost);
 
-output ["cost with the cuts so far \(show_float(0, 4, planned_cost))\n" ++ schedule_text(fix(start))];
+output ["cost with the cuts so far " ++ show_float(0, 4, planned_cost) ++ "\n" ++ schedule_text(fix(start))];

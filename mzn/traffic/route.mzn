@@ -145,7 +145,7 @@ var float: cost :: add_to_output =
 
 solve minimize cost;
 
-output ["traffic cost \(show_float(0, 4, cost))\n"] ++
+output ["traffic cost " ++ show_float(0, 4, cost) ++ "\n"] ++
   [ "relation " ++ label(relation_name, r) ++ ": "
     ++ show_float(0, 2, sum(d in D where demand_relation[d] = r)(fix(cancelled[d]))) ++ " cancelled"
     ++ concat([", " ++ show_float(0, 2, sum(t in T, k in departures_at[p, t])(fix(departing[k])))
