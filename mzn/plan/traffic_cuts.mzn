@@ -17,6 +17,13 @@ array[int] of L: term_link;
 array[int] of int: term_slot;
 array[int] of float: term_price;
 
+% An entry is what one task alone would cost a day, if it starts in one of the given periods.
+array[int] of D: floor_day;
+array[int] of set of int: floor_entries;        % of tasks that never share a day
+array[int] of I: entry_task;
+array[int] of set of int: entry_starts;
+array[int] of float: entry_cost;
+
 % The trains per hour taken from link l in period t. Remaining capacity never falls below 0.
 array[L, T] of var float: blocked :: add_to_output = array2d(L, T, [taken(l, t) | l in L, t in T]);
 
@@ -48,6 +55,11 @@ constraint forall(d in D)(day_cost[d] >= 0.0);
 constraint forall(c in 1..cuts, d in cut_days[c])(
   day_cost[d] >= cut_constant[c] + sum(n in cut_terms[c] where day_first_period[d] + term_slot[n] in T)(
     term_price[n] * blocked[term_link[n], day_first_period[d] + term_slot[n]])
+);
+
+% More blocking never makes a day cheaper, so it costs at least what any one of its tasks would alone.
+constraint forall(f in index_set(floor_day))(
+  day_cost[floor_day[f]] >= sum(n in floor_entries[f])(entry_cost[n] * sum(t in entry_starts[n])(z(entry_task[n], t)))
 );
 
 var float: planned_cost = work_cost() + sum(day_cost);

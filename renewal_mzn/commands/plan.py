@@ -1,5 +1,7 @@
 """`plan`: both levels together."""
 
+import math
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -13,8 +15,11 @@ from renewal_mzn.routing.calendar import TrafficCalendar
 from renewal_mzn.scheduling.incumbent import Incumbent
 from renewal_mzn.scheduling.optimise import DEFAULT_SECONDS, Effort
 from renewal_mzn.scheduling.problem import Problem
+from renewal_mzn.solving.clock import Clock, OutOfTime
 from renewal_mzn.solving.solvers import HIGHS, linear_solver
 from renewal_mzn.solving.workers import open_workers
+
+_SECONDS_AFTER_INTERRUPT = 5.0  # to cost a schedule that has no cost yet
 
 
 def plan(
@@ -65,6 +70,9 @@ def plan(
         with open_workers(run.threads, cluster) as workers:
             costs = TrueCosts(best, TrafficCalendar(run.case, workers))
             minimise_true_cost(costs, known, master_solver or HIGHS, Effort(method, run.threads, int(seed), iterations), run.clock)
+            if best.schedule is not None and costs.cheapest is None and clock.stopped:
+                with suppress(OutOfTime):
+                    costs.cost(best.schedule, Clock.limited(min(_SECONDS_AFTER_INTERRUPT, time_limit or math.inf)))
         best.details["days_routed"] = costs.calendar.days_routed
         routed = costs.cheapest
         if routed is None or best.schedule is None or not np.array_equal(routed.schedule, best.schedule):

@@ -18,6 +18,7 @@ from renewal_mzn.solving.solvers import Solver
 
 MASTER = MODELS / "plan" / "master.mzn"
 import os
+
 _MOST_SPREAD_ROWS = int(os.environ.get("SPREAD", 3000))
 _MOST_RELAXED_ROUNDS = 60
 _CLOSE_ENOUGH = 1e-5  # the share of its cost that the relaxation may still overlook
@@ -43,9 +44,17 @@ class Bilevel:
         """Iterate until the bound meets the cost. May be called again to carry on."""
         if not self._is_relaxed:
             self._is_relaxed = True
+            self.pool.lay_floors(clock.within(clock.remaining / 4))
             with suppress(OutOfTime):
                 self._cut_relaxation(clock.within(clock.remaining / 2))
-        self.iterate(MASTER, lambda: [self.upper_level_data(self.best.schedule)], "bilevel", clock, rounds, is_complete=True)
+        self.iterate(
+            MASTER,
+            lambda: [self.upper_level_data(self.best.schedule)],
+            "bilevel",
+            clock,
+            rounds,
+            is_complete=True,
+        )
 
     def _cut_relaxation(self, clock: Clock) -> None:
         """A round on the relaxed master takes milliseconds, and finds most of the cuts that matter."""
@@ -62,7 +71,14 @@ class Bilevel:
             self.best.record("relaxation")
 
     def iterate(
-        self, model: Path, data: Callable[[], Sequence[str]], stage: str, clock: Clock, rounds: int | None, *, is_complete: bool
+        self,
+        model: Path,
+        data: Callable[[], Sequence[str]],
+        stage: str,
+        clock: Clock,
+        rounds: int | None,
+        *,
+        is_complete: bool,
     ) -> None:
         """Solve an integer master and cut off its answer, until that teaches nothing new.
 
@@ -81,15 +97,33 @@ class Bilevel:
                 nonlocal latest
                 latest = self._learn_from(self.data.schedule_in(values), clock)
 
-            answer = driver.solve(model, [*data(), self.pool.dzn()], self.solver, clock, threads=self.threads, seed=self.seed, on_solution=take)
-            if os.environ.get("DEBUG"): print(held, len(self.pool.constants), answer.size, answer.seconds, answer.statistics.get("nodes"))
+            answer = driver.solve(
+                model,
+                [*data(), self.pool.dzn()],
+                self.solver,
+                clock,
+                threads=self.threads,
+                seed=self.seed,
+                on_solution=take,
+            )
+            if os.environ.get("DEBUG"):
+                print(
+                    round(sum(os.times()[:4]), 1),
+                    held,
+                    len(self.pool.constants),
+                    answer.size,
+                    answer.seconds,
+                    answer.statistics.get("nodes"),
+                )
             if is_complete and answer.status == "infeasible":
                 best.prove_infeasible()
             elif is_complete and answer.bound is not None:
                 best.raise_bound(answer.bound)
             best.record(stage, latest)
             if answer.overran:
-                best.notes.append(f"{self.solver.name} had not answered when its time was up, and was stopped.")
+                best.notes.append(
+                    f"{self.solver.name} had not answered when its time was up, and was stopped."
+                )
             if answer.status != "optimal" or len(self.pool.rows) == held:
                 return
 
@@ -99,6 +133,6 @@ class Bilevel:
             costed = self.costs.cost(schedule, clock)
         except OutOfTime:
             return None
-        self.pool.learn(costed.outcomes)
+        self.pool.learn(costed.outcomes.items())
         self.pool.hold_strongest(costed.blocked)
         return costed.cost

@@ -30,11 +30,19 @@ class ColumnGeneration:
         for project, chain in self.chains.items():
             if (starts := self.best.schedule[chain.tasks]).all():
                 self.columns[project, tuple(starts.tolist())] = None
+        self.bilevel.pool.lay_floors(clock.within(clock.remaining / 5))
         with suppress(OutOfTime):
             self._generate(clock.within(0.6 * clock.remaining), rounds)
         self.best.details["columns"] = len(self.columns)
         # Choosing among these columns alone may miss the optimum, so it gives a schedule but no bound.
-        self.bilevel.iterate(COLUMNS, lambda: self._data(list(self.columns), pricing=False), "choice of columns", clock, rounds, is_complete=False)
+        self.bilevel.iterate(
+            COLUMNS,
+            lambda: self._data(list(self.columns), pricing=False),
+            "choice of columns",
+            clock,
+            rounds,
+            is_complete=False,
+        )
 
     def _data(self, columns: list[Column], *, pricing: bool) -> list[str]:
         tasks_of = self.bilevel.problem.tasks_of
@@ -68,7 +76,9 @@ class _PricedMaster:
     def __init__(self, relaxation: Relaxation) -> None:
         self.relaxation = relaxation
         self.tasks_of = relaxation.pool.problem.tasks_of
-        self.project_probe, self.start_probe = (relaxation.locate(name)[0] for name in ("project_probe", "start_probe"))
+        self.project_probe, self.start_probe = (
+            relaxation.locate(name)[0] for name in ("project_probe", "start_probe")
+        )
         # The probe of task i's start t is number probe_offset[i] + t.
         self.probe_offset = relaxation.locate("probe_offset")[1].astype(int) - 1
         probes = np.concatenate([self.project_probe, self.start_probe])
@@ -78,13 +88,17 @@ class _PricedMaster:
 
     def probes(self, column: Column) -> np.ndarray:
         project, starts = column
-        return np.append(self.start_probe[self.probe_offset[self.tasks_of[project]] + starts], self.project_probe[project])
+        return np.append(
+            self.start_probe[self.probe_offset[self.tasks_of[project]] + starts], self.project_probe[project]
+        )
 
     def add(self, columns: list[Column]) -> None:
         for column in columns:
             probes = self.probes(column)
             entries = sparse.csc_array(self.matrix[:, probes].sum(axis=1).reshape(-1, 1))
-            add_columns(self.relaxation.highs, entries, self.relaxation.program.cost[probes].sum(keepdims=True))
+            add_columns(
+                self.relaxation.highs, entries, self.relaxation.program.cost[probes].sum(keepdims=True)
+            )
 
     def price(self, chains: dict[int, Chain]) -> tuple[float, list[Column]]:
         """Each project's column of least reduced cost, where that is negative, and the Lagrangian bound.

@@ -1,14 +1,16 @@
 """The cuts found so far, and the days on which a master problem holds each."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable
 from pathlib import Path
 
 import numpy as np
 from scipy import sparse
 
+from renewal_mzn.planning.floors import Floors, floors_of
 from renewal_mzn.routing.calendar import TrafficCalendar
 from renewal_mzn.routing.day import DayOutcome
 from renewal_mzn.scheduling.problem import Problem
+from renewal_mzn.solving.clock import Clock
 from renewal_mzn.solving.dzn import render
 
 TEMPLATES = Path(__file__).parent / "templates"
@@ -27,24 +29,35 @@ class CutPool:
         self.patterns = np.zeros(0, int)
         self.prices = sparse.csr_array((0, len(self.links) * calendar.slots))
         self.rows: set[Row] = set()
+        self.floors = Floors()
         self._seen: set[tuple[int, bytes]] = set()
 
-    def learn(self, outcomes: Mapping[int, DayOutcome]) -> None:
+    def lay_floors(self, clock: Clock) -> None:
+        self.floors = floors_of(self.problem, self.calendar, clock)
+        self.learn({id(outcome): (day, outcome) for day, outcome in self.floors.outcomes}.values())
+
+    def learn(self, outcomes: Iterable[tuple[int, DayOutcome]]) -> None:
         constants, patterns, prices = [], [], []
-        for day, outcome in outcomes.items():
+        for day, outcome in outcomes:
             if outcome.cut is None or not len(outcome.cut.links):
                 continue
             dense = np.zeros((len(self.problem.capacity), self.calendar.slots))
             dense[outcome.cut.links] = outcome.cut.prices
             row = dense[self.links].ravel()
-            key = self.calendar.pattern[day], (np.round(np.append(row, outcome.cut.constant), 8) + 0.0).tobytes()
+            key = (
+                self.calendar.pattern[day],
+                (np.round(np.append(row, outcome.cut.constant), 8) + 0.0).tobytes(),
+            )
             if row.any() and key not in self._seen:
                 self._seen.add(key)
                 constants.append(outcome.cut.constant)
                 patterns.append(key[0])
                 prices.append(row)
         if prices:
-            self.constants, self.patterns = np.append(self.constants, constants), np.append(self.patterns, patterns)
+            self.constants, self.patterns = (
+                np.append(self.constants, constants),
+                np.append(self.patterns, patterns),
+            )
             self.prices = sparse.vstack([self.prices, sparse.csr_array(np.array(prices))], format="csr")
 
     def values(self, blocked: np.ndarray) -> np.ndarray:
@@ -52,7 +65,11 @@ class CutPool:
         slots = self.calendar.slots
         padded = np.pad(blocked[self.links], ((0, 0), (0, slots)))
         by_day = padded[:, self.first_period + np.arange(slots)[:, None]].reshape(-1, len(self.first_period))
-        return np.where(self.patterns[:, None] == self.day_pattern, self.constants[:, None] + self.prices @ by_day, -np.inf)
+        return np.where(
+            self.patterns[:, None] == self.day_pattern,
+            self.constants[:, None] + self.prices @ by_day,
+            -np.inf,
+        )
 
     def hold_strongest(self, blocked: np.ndarray, day_costs: np.ndarray | float = 0) -> list[Row]:
         """On each day, hold the cut that says most, if that is more than `day_costs`. Returns the new rows."""
@@ -60,7 +77,11 @@ class CutPool:
             return []
         values = self.values(blocked)
         days = np.flatnonzero(values.max(axis=0) > day_costs + 1e-7 * np.maximum(1, day_costs))
-        new = [row for row in zip(values.argmax(axis=0)[days].tolist(), days.tolist(), strict=True) if row not in self.rows]
+        new = [
+            row
+            for row in zip(values.argmax(axis=0)[days].tolist(), days.tolist(), strict=True)
+            if row not in self.rows
+        ]
         self.rows.update(new)
         return new
 
@@ -93,6 +114,7 @@ class CutPool:
             term_link=link + 1,
             term_slot=slot,
             term_price=held.data,
+            floors=self.floors,
         )
 
 

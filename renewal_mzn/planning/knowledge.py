@@ -25,7 +25,9 @@ class Knowledge:
         numbers: dict[tuple, int] = {(): 0}
 
         def kind_of(blockings: dict[int, float]) -> int:
-            clipped = sorted((link, min(amount, problem.capacity[link])) for link, amount in blockings.items())
+            clipped = sorted(
+                (link, min(amount, problem.capacity[link])) for link, amount in blockings.items()
+            )
             return numbers.setdefault(tuple(clipped), len(numbers))
 
         self.task_kind = np.array([kind_of(blockings) for blockings in problem.blockings], int)
@@ -36,7 +38,9 @@ class Knowledge:
         ]
         self.kinds = [dict(blockings) for blockings in numbers]
         # The pattern with the most trains comes first, and stands in for the others until they are asked.
-        self.patterns = sorted(calendar.models, key=lambda pattern: -calendar.models[pattern].layout.trains.sum())
+        self.patterns = sorted(
+            calendar.models, key=lambda pattern: -calendar.models[pattern].layout.trains.sum()
+        )
         self.marks = np.unique(np.round(np.linspace(0, calendar.slots, _MOST_MARKS + 1)).astype(int))
         self.whole = 0, len(self.marks) - 1
         # By kind, pattern, and the marks at which the closure begins and ends.
@@ -44,7 +48,9 @@ class Knowledge:
         for kind in range(1, len(self.kinds)):
             for p, pattern in enumerate(self.patterns):
                 for run in sorted(combinations(range(len(self.marks)), 2), key=lambda run: run != self.whole):
-                    self._overload[kind, p, *run] = calendar.models[pattern].overload(self._closures([kind], run))
+                    self._overload[kind, p, *run] = calendar.models[pattern].overload(
+                        self._closures([kind], run)
+                    )
                     if not self._overload[kind, p, *self.whole]:
                         break
         self._measured = np.where(self._overload > 0, np.nan, 0)
@@ -60,9 +66,14 @@ class Knowledge:
                 before = amounts.get(link, 0)
                 amounts[link] = before + amount if self.problem.sums_blockings else max(before, amount)
         slots = np.arange(self.calendar.slots)
-        return Closures(np.array(list(amounts), int), np.outer(list(amounts.values()), (self.marks[run[0]] <= slots) & (slots < self.marks[run[1]])))
+        return Closures(
+            np.array(list(amounts), int),
+            np.outer(list(amounts.values()), (self.marks[run[0]] <= slots) & (slots < self.marks[run[1]])),
+        )
 
-    def _ask(self, questions: Sequence[tuple[int, Closures]], clock: Clock) -> Iterable[tuple[int, DayOutcome]]:
+    def _ask(
+        self, questions: Sequence[tuple[int, Closures]], clock: Clock
+    ) -> Iterable[tuple[int, DayOutcome]]:
         jobs = [(self.patterns[p], closures) for p, closures in questions]
         return self.calendar.ask(jobs, clock)
 
@@ -106,20 +117,28 @@ class Knowledge:
             p, one, other = pair
             if pair not in self._doubt and not sizing_up.expired:
                 known = [self._way_round[p, kind] for kind in (one, other) if (p, kind) in self._way_round]
-                clash = self.calendar.models[self.patterns[p]].clash(self._closures((one, other), self.whole), known)
-                self._doubt[pair] = price * clash + self._shared.get((one, other), 0) * min(whole_day[[one, other], p])
+                clash = self.calendar.models[self.patterns[p]].clash(
+                    self._closures((one, other), self.whole), known
+                )
+                self._doubt[pair] = price * clash + self._shared.get((one, other), 0) * min(
+                    whole_day[[one, other], p]
+                )
             # Closures that share no trains, and whose ways round fit side by side, are taken not to interact.
             if pair not in self.together and self._doubt.get(pair, 0) > 1e-3 * price:
                 stakes[pair] = days * self._doubt[pair]
         chosen = sorted(stakes, key=lambda pair: -stakes[pair])
-        for position, outcome in self._ask([(p, self._closures(kinds, self.whole)) for p, *kinds in chosen], clock):
+        for position, outcome in self._ask(
+            [(p, self._closures(kinds, self.whole)) for p, *kinds in chosen], clock
+        ):
             self.together[chosen[position]] = outcome.extra_cost
 
     def likely_partners(self, chains: Mapping[int, Chain]) -> dict[Pair, float]:
         """The pairs that share trains and could be made to overlap, with the days for which they could."""
         first, last = np.full(len(self.kinds), np.inf), np.zeros(len(self.kinds))
         periods = np.bincount(self.task_kind, self.problem.duration, len(self.kinds))
-        spans = [(self.task_kind[chain.tasks], chain.span.start, chain.span.stop) for chain in chains.values()]
+        spans = [
+            (self.task_kind[chain.tasks], chain.span.start, chain.span.stop) for chain in chains.values()
+        ]
         for kind, when in self.fixed_kinds:
             spans.append((kind, when[0], when[-1] + 1))
             periods[kind] += len(when)
@@ -137,11 +156,17 @@ class Knowledge:
         """For two kinds, the larger share of either one's usual trains that also run through the other."""
         model = self.calendar.models[self.patterns[0]]
         layout = model.layout
-        trains = np.bincount(layout.departure_route, model.usual_flow[model.network.departing], len(layout.route_names))
+        trains = np.bincount(
+            layout.departure_route, model.usual_flow[model.network.departing], len(layout.route_names)
+        )
         entries = [(kind, link) for kind, blockings in enumerate(self.kinds) for link in blockings]
-        links = sparse.csr_array((np.ones(len(entries)), np.array(entries).T), (len(self.kinds), layout.link_count))
+        links = sparse.csr_array(
+            (np.ones(len(entries)), np.array(entries).T), (len(self.kinds), layout.link_count)
+        )
         routes = (links @ layout.link_routes > 0).astype(float)
         shared = routes @ sparse.diags_array(trains) @ routes.T
         own, pairs = shared.diagonal(), sparse.triu(shared).tocoo()
         shares = pairs.data / np.maximum(np.minimum(own[pairs.row], own[pairs.col]), 1e-9)
-        return dict(zip(zip(pairs.row.tolist(), pairs.col.tolist(), strict=True), shares.tolist(), strict=True))
+        return dict(
+            zip(zip(pairs.row.tolist(), pairs.col.tolist(), strict=True), shares.tolist(), strict=True)
+        )

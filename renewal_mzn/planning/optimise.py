@@ -10,7 +10,14 @@ from renewal_mzn.planning.columns import ColumnGeneration
 from renewal_mzn.planning.search import TrafficSearch
 from renewal_mzn.planning.true_cost import TrueCosts
 from renewal_mzn.scheduling.feasibility import any_valid_schedule
-from renewal_mzn.scheduling.optimise import SMALL, WITHIN_REACH, Effort, first_draft, is_hopeless, possible_starts
+from renewal_mzn.scheduling.optimise import (
+    SMALL,
+    WITHIN_REACH,
+    Effort,
+    first_draft,
+    is_hopeless,
+    possible_starts,
+)
 from renewal_mzn.scheduling.search.chain import Chain, chains_of
 from renewal_mzn.scheduling.search.disruption import Disruption
 from renewal_mzn.scheduling.search.draft import Draft
@@ -22,7 +29,9 @@ from renewal_mzn.solving.workers import LocalWorkers, Workers, open_workers
 METHODS = ("auto", "bilevel", "columns", "search")
 
 
-def minimise_true_cost(costs: TrueCosts, known: list[np.ndarray], solver: Solver, effort: Effort, clock: Clock) -> None:
+def minimise_true_cost(
+    costs: TrueCosts, known: list[np.ndarray], solver: Solver, effort: Effort, clock: Clock
+) -> None:
     """`known` are valid schedules. They are costed first, so that nothing worse is returned."""
     best, problem = costs.best, costs.problem
     if is_hopeless(problem):
@@ -57,7 +66,9 @@ def _find_first(costs: TrueCosts, chains: dict[int, Chain], effort: Effort, cloc
         best.record("first valid schedule")
 
 
-def _iterate(costs: TrueCosts, chains: dict[int, Chain], solver: Solver, effort: Effort, clock: Clock) -> None:
+def _iterate(
+    costs: TrueCosts, chains: dict[int, Chain], solver: Solver, effort: Effort, clock: Clock
+) -> None:
     best = costs.best
     assert best.schedule is not None
     if math.isinf(best.cost):
@@ -70,12 +81,16 @@ def _iterate(costs: TrueCosts, chains: dict[int, Chain], solver: Solver, effort:
         bilevel.run(clock, effort.iterations)
 
 
-def _search_and_prove(costs: TrueCosts, chains: dict[int, Chain], solver: Solver, effort: Effort, clock: Clock) -> None:
+def _search_and_prove(
+    costs: TrueCosts, chains: dict[int, Chain], solver: Solver, effort: Effort, clock: Clock
+) -> None:
     best, calendar = costs.best, costs.calendar
     size = possible_starts(costs.problem)
     is_small = size <= SMALL and not calendar.is_large
     # Only an iteration that ends by itself repeats exactly.
-    in_reach = effort.method == "auto" and (is_small or (effort.iterations is None and size <= WITHIN_REACH and not calendar.is_large))
+    in_reach = effort.method == "auto" and (
+        is_small or (effort.iterations is None and size <= WITHIN_REACH and not calendar.is_large)
+    )
     own_workers = Workers() if isinstance(calendar.workers, LocalWorkers) else open_workers(effort.threads)
     with own_workers:
         workers = calendar.workers if isinstance(calendar.workers, LocalWorkers) else own_workers
@@ -86,7 +101,9 @@ def _search_and_prove(costs: TrueCosts, chains: dict[int, Chain], solver: Solver
             return
         # A short search gives the solver a good schedule to beat.
         opening = Effort(effort.method, 1, effort.seed, min(4000, 100 + 30 * len(chains)))
-        TrafficSearch(costs, chains, opening, Workers()).run(clock.within(0.2 * clock.remaining), best.schedule)
+        TrafficSearch(costs, chains, opening, Workers()).run(
+            clock.within(0.2 * clock.remaining), best.schedule
+        )
         bilevel = Bilevel(costs, solver, effort.threads, effort.seed)
         best.details |= {"method": "bilevel", "solver": solver.name}
         if not best.is_settled:

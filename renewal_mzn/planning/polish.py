@@ -9,11 +9,14 @@ from renewal_mzn.solving.clock import Clock, OutOfTime
 
 _REPORT_EVERY = 5.0  # seconds
 import os
+
 _NOISE = float(os.environ.get("NOISE", 0.01))  # as a share of what is at stake for a typical task
 
 
 class Polisher:
-    def __init__(self, costs: TrueCosts, draft: Draft, surrogate: Surrogate, start: Costed, seed: tuple[int, ...]) -> None:
+    def __init__(
+        self, costs: TrueCosts, draft: Draft, surrogate: Surrogate, start: Costed, seed: tuple[int, ...]
+    ) -> None:
         self.costs, self.draft, self.surrogate = costs, draft, surrogate
         self.problem, self.calendar = costs.problem, costs.calendar
         self.random = np.random.default_rng(seed)
@@ -28,7 +31,9 @@ class Polisher:
         noise = _NOISE * self.draft.typical_cost
         while projects and not clock.expired and (steps is None or step < steps):
             routed = self.calendar.days_routed
-            for project in self.random.permutation(projects).tolist()[: None if steps is None else steps - step]:
+            for project in self.random.permutation(projects).tolist()[
+                : None if steps is None else steps - step
+            ]:
                 step += 1
                 if clock.expired:
                     break
@@ -36,7 +41,9 @@ class Polisher:
                 if steps is None and clock.elapsed > reported + _REPORT_EVERY:
                     reported = self._report(clock)
             # Once nothing new is proposed, look further afield.
-            noise = min(1.3 * noise, self.draft.typical_cost) if self.calendar.days_routed == routed else noise
+            noise = (
+                min(1.3 * noise, self.draft.typical_cost) if self.calendar.days_routed == routed else noise
+            )
         self._report(clock)
 
     def _report(self, clock: Clock) -> float:
@@ -56,7 +63,9 @@ class Polisher:
         for day, outcome in self.outcomes.items():
             true[self.calendar.periods_of(day).start // slots] += outcome.extra_cost
         guessed = np.bincount(unit, self.surrogate.by_period())
-        at_work = np.bincount(unit, self.surrogate.weight * np.count_nonzero(self.surrogate.lanes.values, axis=0))
+        at_work = np.bincount(
+            unit, self.surrogate.weight * np.count_nonzero(self.surrogate.lanes.values, axis=0)
+        )
         return ((true - guessed) / np.maximum(at_work, 1e-6))[unit] * self.surrogate.weight
 
     def _try(self, project: int, noise: float, clock: Clock) -> None:
@@ -73,8 +82,22 @@ class Polisher:
         if old is None and new is None or np.array_equal(old, new):  # type: ignore[arg-type]
             return
         moved = chain.rows if old is None or new is None else np.flatnonzero(old != new)
-        change = None if draft.breaches() else self._true_change(chain.duration[moved], [s[moved] for s in (old, new) if s is not None], clock)
-        if os.environ.get("DEBUG") and change: print(project, len(moved), len(change[1]), round(draft.cost() - guessed_before), round(change[0]), round(noise,1))
+        change = (
+            None
+            if draft.breaches()
+            else self._true_change(
+                chain.duration[moved], [s[moved] for s in (old, new) if s is not None], clock
+            )
+        )
+        if os.environ.get("DEBUG") and change:
+            print(
+                project,
+                len(moved),
+                len(change[1]),
+                round(draft.cost() - guessed_before),
+                round(change[0]),
+                round(noise, 1),
+            )
         if change is not None and change[0] < -1e-9:
             self.outcomes = {day: o for day, o in (self.outcomes | change[1]).items() if o is not None}
             self.work_cost, self.errors = draft.work_cost(), self._errors()
@@ -83,7 +106,9 @@ class Polisher:
             self.refuted[project][moved, (new - chain.soonest)[moved]] += change[0] / len(moved) + 3 * noise
         draft.set(project, old)
 
-    def _true_change(self, durations: np.ndarray, positions: list[np.ndarray], clock: Clock) -> tuple[float, dict] | None:
+    def _true_change(
+        self, durations: np.ndarray, positions: list[np.ndarray], clock: Clock
+    ) -> tuple[float, dict] | None:
         """The change in true cost, and the new outcomes, with None for a day that is no longer affected."""
         settings, calendar = self.problem.case.settings, self.calendar
         days = {
@@ -96,8 +121,12 @@ class Polisher:
         blocked = self.problem.blocked(self.problem.as_starts(self.draft.schedule))
         closures = {day: calendar.closures(blocked, day) for day in sorted(days)}
         try:
-            routed = calendar.route_days({day: each for day, each in closures.items() if len(each.links)}, clock)
+            routed = calendar.route_days(
+                {day: each for day, each in closures.items() if len(each.links)}, clock
+            )
         except OutOfTime:
             return None
-        traffic = sum(o.extra_cost for o in routed.values()) - sum(self.outcomes[d].extra_cost for d in closures if d in self.outcomes)
+        traffic = sum(o.extra_cost for o in routed.values()) - sum(
+            self.outcomes[d].extra_cost for d in closures if d in self.outcomes
+        )
         return self.draft.work_cost() - self.work_cost + traffic, dict.fromkeys(days) | routed

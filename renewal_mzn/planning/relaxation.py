@@ -29,7 +29,9 @@ class Relaxation:
     def locate(self, name: str) -> tuple[np.ndarray, np.ndarray]:
         """An output array's columns, and where MiniZinc has fixed an entry, -1 and its value."""
         terms = self.flat.outputs[name].terms if name in self.flat.outputs else []
-        return self.program.columns(terms), np.array([0 if isinstance(term, Variable) else term for term in terms], float)
+        return self.program.columns(terms), np.array(
+            [0 if isinstance(term, Variable) else term for term in terms], float
+        )
 
     def solve(self, clock: Clock) -> bool:
         """False if it is infeasible."""
@@ -52,7 +54,7 @@ class Relaxation:
         """
         blocked, day_costs = self.blocked(), self.values[self._day_cost]
         outcomes = self.pool.calendar.route(blocked, clock)
-        self.pool.learn(outcomes)
+        self.pool.learn(outcomes.items())
         rows = self.pool.hold_strongest(blocked, day_costs)
         self._add(rows)
         return len(rows), sum(outcome.extra_cost for outcome in outcomes.values()) - day_costs.sum()

@@ -60,7 +60,11 @@ class TrafficSearch:
         self.knowledge = Knowledge(self.costs.problem, self.calendar)
         if schedule is not None:
             self._time_costing(schedule, clock)
-        self.knowledge.measure_alone(clock.within(max(0.25 * self._spare(clock), min(0.5 * self._spare(clock), 15), 0.03 * clock.remaining)))
+        self.knowledge.measure_alone(
+            clock.within(
+                max(0.25 * self._spare(clock), min(0.5 * self._spare(clock), 15), 0.03 * clock.remaining)
+            )
+        )
         self.surrogate = Surrogate(self.knowledge, self.chains)
         self.draft = Draft(self.costs.problem, self.chains, self.surrogate)
         self.interactions = self.surrogate.interactions({})
@@ -82,9 +86,15 @@ class TrafficSearch:
         """Route a sample of the days, to know how much time to keep back for all of them."""
         problem, calendar = self.costs.problem, self.calendar
         blocked = problem.blocked(problem.as_starts(schedule))
-        days = [(calendar.pattern[day], each) for day in calendar.days if len((each := calendar.closures(blocked, day)).links)]
+        days = [
+            (calendar.pattern[day], each)
+            for day in calendar.days
+            if len((each := calendar.closures(blocked, day)).links)
+        ]
         days = list({(pattern, each.key): (pattern, each) for pattern, each in days}.values())
-        sample = [days[n] for n in np.random.default_rng(0).permutation(len(days))[: 8 * calendar.workers.count]]
+        sample = [
+            days[n] for n in np.random.default_rng(0).permutation(len(days))[: 8 * calendar.workers.count]
+        ]
         list(calendar.ask(sample[: calendar.workers.count], clock))  # the workers start up
         began = clock.elapsed
         done = len(list(calendar.ask(sample, clock)))
@@ -112,11 +122,15 @@ class TrafficSearch:
         if not self.best.is_settled:
             steps = None if self.effort.iterations is None else self.effort.iterations // 20
             is_last = steps is not None or self._spare(clock) < max(0.5 * seconds, 2 * self._costing_seconds)
-            polisher = Polisher(self.costs, self.draft, self.surrogate, start, (self.effort.seed, self._cycles))
+            polisher = Polisher(
+                self.costs, self.draft, self.surrogate, start, (self.effort.seed, self._cycles)
+            )
             polisher.run(clock if is_last else clock.within(0.25 * seconds), steps)
         self._population.restart(self.best.schedule)
 
-    def _cool(self, clock: Clock, seconds: float, progress: tuple[float, float], share: float) -> np.ndarray | None:
+    def _cool(
+        self, clock: Clock, seconds: float, progress: tuple[float, float], share: float
+    ) -> np.ndarray | None:
         """The valid schedule that the surrogate likes best. With an iteration limit, `share` of it is used."""
         assert self._population is not None
         steps = None if self.effort.iterations is None else round(share * self.effort.iterations)
@@ -129,7 +143,19 @@ class TrafficSearch:
         self.interactions = self.surrogate.interactions(self.knowledge.together)
         self.surrogate.learn(self.interactions)
         import os
-        if os.environ.get("DEBUG"): print(round(clock.elapsed), "pairs", len(pairs), len(self.knowledge.together), sum(v > 0.003 for v in self.knowledge._doubt.values()), self.draft.cost(), np.isnan(self.knowledge._measured).sum(), self._costing_seconds, flush=True)
+
+        if os.environ.get("DEBUG"):
+            print(
+                round(clock.elapsed),
+                "pairs",
+                len(pairs),
+                len(self.knowledge.together),
+                sum(v > 0.003 for v in self.knowledge._doubt.values()),
+                self.draft.cost(),
+                np.isnan(self.knowledge._measured).sum(),
+                self._costing_seconds,
+                flush=True,
+            )
 
     def _cost(self, schedule: np.ndarray, clock: Clock) -> Costed:
         began, routed = clock.elapsed, self.calendar.days_routed

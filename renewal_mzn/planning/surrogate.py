@@ -35,9 +35,16 @@ class Surrogate(Disruption):
         by_slots = _interpolated(alone, knowledge.marks)
         patterns = len(knowledge.patterns)
         position = {pattern: p for p, pattern in enumerate(knowledge.patterns)}
-        self.day_pattern = np.array([position.get(pattern, patterns) for pattern in calendar.pattern.values()])
+        self.day_pattern = np.array(
+            [position.get(pattern, patterns) for pattern in calendar.pattern.values()]
+        )
         self._own_cost = {
-            project: np.array([self._stand_alone(by_slots[knowledge.task_kind[task]], chain, w) for w, task in enumerate(chain.tasks)])
+            project: np.array(
+                [
+                    self._stand_alone(by_slots[knowledge.task_kind[task]], chain, w)
+                    for w, task in enumerate(chain.tasks)
+                ]
+            )
             for project, chain in chains.items()
         }
         spreads = [np.std(row) for costs in self._own_cost.values() for row in costs]
@@ -45,7 +52,9 @@ class Surrogate(Disruption):
         self.typical_task_cost = float(np.mean(spreads) + np.mean(means)) / 2 if spreads else 0.0
 
         # A period's weight is the share of a day's cost that it stands for.
-        profile = np.maximum(np.diff(by_slots[:, :, 0].sum(axis=0)) - np.diff(by_slots[:, :, :, -1].sum(axis=0)), 0)
+        profile = np.maximum(
+            np.diff(by_slots[:, :, 0].sum(axis=0)) - np.diff(by_slots[:, :, :, -1].sum(axis=0)), 0
+        )
         profile += 1e-3 * profile.sum(axis=1, keepdims=True) + 1e-12
         profile /= profile.sum(axis=1, keepdims=True)
         self.weight, self.pattern = np.zeros(periods), np.full(periods, patterns - 1)
@@ -56,19 +65,27 @@ class Surrogate(Disruption):
         self.weight += 1e-9
 
         # Ranks order the kinds by cost, from 1. Rank 0 takes no part in pairs.
-        self.ranked_kinds = np.append(0, 1 + np.argsort(self.whole_day[1:].sum(axis=1), kind="stable")[-_MOST_PAIRED_KINDS:])
+        self.ranked_kinds = np.append(
+            0, 1 + np.argsort(self.whole_day[1:].sum(axis=1), kind="stable")[-_MOST_PAIRED_KINDS:]
+        )
         self.rank_of_kind = np.zeros(len(knowledge.kinds), int)
         self.rank_of_kind[self.ranked_kinds] = np.arange(len(self.ranked_kinds))
         self.task_rank = self.rank_of_kind[knowledge.task_kind]
-        self._column = self.pattern * len(self.ranked_kinds)  # where a period's pattern begins in a table's row
-        self._ranks = {u: np.unique(self.task_rank[chain.tasks], return_inverse=True) for u, chain in chains.items()}
+        self._column = self.pattern * len(
+            self.ranked_kinds
+        )  # where a period's pattern begins in a table's row
+        self._ranks = {
+            u: np.unique(self.task_rank[chain.tasks], return_inverse=True) for u, chain in chains.items()
+        }
         self._cost_per_weight = {
             u: self._own_cost[u] / chain.by_delay(np.tile(self.weight[chain.span], (len(chain.tasks), 1)))
             for u, chain in chains.items()
         }
 
         self.lanes = Lanes(periods, int)
-        self._share = np.zeros((1, periods))  # by lane: the part of its task's own cost that falls in the period
+        self._share = np.zeros(
+            (1, periods)
+        )  # by lane: the part of its task's own cost that falls in the period
         self._spared = np.zeros((1, periods))
         self._period_cost = np.zeros(periods)
         self._stale = np.zeros(periods, bool)
@@ -90,7 +107,11 @@ class Surrogate(Disruption):
         pattern = self.day_pattern
         whole = np.concatenate([[0], np.cumsum(by_slots[pattern[first_day[0] : last_day[-1] + 1], 0, slots])])
         between = whole[last_day - first_day[0]] - whole[first_day + 1 - first_day[0]]
-        several = by_slots[pattern[first_day], opening, slots] + between + by_slots[pattern[last_day], 0, closing + 1]
+        several = (
+            by_slots[pattern[first_day], opening, slots]
+            + between
+            + by_slots[pattern[last_day], 0, closing + 1]
+        )
         return np.where(first_day == last_day, by_slots[pattern[first_day], opening, closing + 1], several)
 
     # What is known of pairs
@@ -103,17 +124,25 @@ class Surrogate(Disruption):
                 continue
             both = self.whole_day[[one, other], p]
             ranks = sorted(self.rank_of_kind[[one, other]])
-            spared = np.clip((both.sum() - cost) / max(self.whole_day[self.ranked_kinds[ranks[0]], p], 1e-9), 0, 1)
+            spared = np.clip(
+                (both.sum() - cost) / max(self.whole_day[self.ranked_kinds[ranks[0]], p], 1e-9), 0, 1
+            )
             harm = max(0.0, cost - both.sum())
             rows.append((1, p, *ranks, spared, harm))
-            rows += [(0, q, *ranks, spared, harm * min(1, totals[q] / totals[0])) for q in range(1, len(totals)) if p == 0]
+            rows += [
+                (0, q, *ranks, spared, harm * min(1, totals[q] / totals[0]))
+                for q in range(1, len(totals))
+                if p == 0
+            ]
         columns = np.array(sorted(rows)).reshape(-1, 6)
         return Interactions(columns[:, 1:4].astype(int), columns[:, 4], columns[:, 5])
 
     def learn(self, known: Interactions) -> None:
         """Tables are by rank, then by pattern and the other's rank."""
         count, patterns = len(self.ranked_kinds), self.whole_day.shape[1]
-        self._spared_by, self._spares, self._harm = (np.zeros((count, patterns * count), np.float32) for _ in range(3))
+        self._spared_by, self._spares, self._harm = (
+            np.zeros((count, patterns * count), np.float32) for _ in range(3)
+        )
         p, smaller, larger = known.cells.T
         self._spared_by[smaller, p * count + larger] = known.spared
         self._spares[larger, p * count + smaller] = np.where(smaller < larger, known.spared, 0)
@@ -127,7 +156,9 @@ class Surrogate(Disruption):
         kinds = np.sort(self.ranked_kinds[[one, other]], axis=0)
         meet = (one > 0) & (other > 0)
         shape = self.whole_day.shape[1], *[len(self.whole_day)] * 2
-        codes = np.ravel_multi_index((np.broadcast_to(self.pattern, meet.shape)[meet], *kinds[:, meet]), shape)
+        codes = np.ravel_multi_index(
+            (np.broadcast_to(self.pattern, meet.shape)[meet], *kinds[:, meet]), shape
+        )
         codes, which = np.unique(codes, return_inverse=True)
         p, first, second = np.unravel_index(codes, shape)
         days = np.bincount(which, np.broadcast_to(self.weight, meet.shape)[meet])
@@ -148,7 +179,9 @@ class Surrogate(Disruption):
     def _occupy(self, owner: int, periods: np.ndarray, ranks: np.ndarray, share: np.ndarray) -> None:
         cells = self.lanes.place(owner, periods, ranks)
         if len(self._share) < len(self.lanes.values):
-            self._share, self._spared = (np.vstack([table, 0 * table[0]]) for table in (self._share, self._spared))
+            self._share, self._spared = (
+                np.vstack([table, 0 * table[0]]) for table in (self._share, self._spared)
+            )
         self._share.reshape(-1)[cells] = share[ranks > 0]
         self._stale[periods] = True
 
@@ -166,7 +199,9 @@ class Surrogate(Disruption):
         is_larger = (ranks[:, None] != ranks) | (lanes[:, None] > lanes)[:, :, None]
         self._spared[:, periods] = spared = (self._spared_by.take(cells) * is_larger).max(axis=1)
         harm = self._harm.take(cells[np.triu_indices(len(ranks), 1)]).sum(axis=0)
-        self._period_cost[periods] = harm * self.weight[periods] - (spared * self._share[:, periods]).sum(axis=0)
+        self._period_cost[periods] = harm * self.weight[periods] - (spared * self._share[:, periods]).sum(
+            axis=0
+        )
 
     def added_cost(self, project: int, by_period: np.ndarray) -> np.ndarray:
         self._refresh()
