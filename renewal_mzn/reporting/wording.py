@@ -1,0 +1,91 @@
+"""What a result says, in a planner's words. The report, the workbook and comparisons share it."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+
+Summary = Mapping[str, Any]
+
+WORK_PARTS = {
+    "cancel_cost": "Cancelled projects",
+    "resource_cost": "Resource peaks",
+    "task_cost": "Work by time",
+    "disturbed_period_cost": "Disturbed periods",
+    "move_cost": "Moved tasks",
+    "deferral_cost": "Deferral",
+    "benefit": "Benefit",
+}
+PARTS = {**WORK_PARTS, "traffic_cost": "Traffic", "disruption_cost": "Estimated disruption"}
+TRAFFIC_FIGURES = {
+    "trains_cancelled": "Trains cancelled",
+    "trains_rerouted": "Trains rerouted",
+    "delay_hours": "Train-hours of delay",
+}
+
+
+def number(value: Any, sign: str = "") -> str:
+    """As many digits as a meeting needs. A missing value is a dash."""
+    if pd.isna(value):
+        return "-"
+    if abs(value) < 1e-6:
+        return "0"
+    if abs(value) >= 1000:
+        return f"{value:{sign},.0f}"
+    return f"{value:{sign},.{2 if abs(value) >= 0.1 else 6}f}".rstrip("0").rstrip(".")
+
+
+def percent(share: Any) -> str:
+    if pd.isna(share):
+        return "-"
+    return "<0.1%" if 0 < share < 0.0005 else f"{share:.1%}".replace(".0%", "%")
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def cost_name(summary: Summary) -> str:
+    """Two costs can be set against each other only if they have the same name."""
+    if summary["command"] != "schedule":
+        return "True cost"
+    omitted = {"blocking": " without resources", "resources": " without disruption"}
+    return "Estimate" + omitted.get(summary["options"].get("objective"), "")
+
+
+def cost_parts(summary: Summary) -> dict[str, float]:
+    """The parts that add up to the result's cost, by their keys in the summary."""
+    left_out = {"disruption_cost"}
+    if summary["command"] == "schedule":
+        by_objective = {"blocking": "resource_cost", "resources": "disruption_cost"}
+        left_out = {"traffic_cost", by_objective.get(summary["options"].get("objective"), "")}
+    return {key: summary[key] for key in PARTS if key not in left_out and summary.get(key) is not None}
+
+
+def verdict(summary: Summary) -> tuple[str, str]:
+    """A headline, and a sentence on how far it can be trusted."""
+    status, is_given = summary["status"], summary["command"] == "evaluate"
+    if status == "infeasible" and is_given:
+        breaches = counted(len(summary.get("violations", ())), "place")
+        return f"This schedule breaks the rules in {breaches}", "It cannot be carried out as it stands."
+    if status == "infeasible":
+        return "No schedule can keep all the rules", summary.get("explanation") or ""
+    if "work_cost" not in summary:
+        return "No schedule was found in time", "One may exist. Run again with a longer time limit."
+    if summary["cost"] is None:
+        return (
+            "The schedule keeps every rule, but has no cost yet",
+            "Time ran out before its days were routed.",
+        )
+    if is_given:
+        return (
+            "This schedule keeps every rule",
+            "It was checked and costed as given. A cheaper one may exist.",
+        )
+    measure = "estimate" if summary["command"] == "schedule" else "cost"
+    if status == "optimal":
+        return f"The schedule of least {measure}", f"It is proved that no schedule has a lower {measure}."
+    if summary["bound"] is None:
+        return "The best schedule found", "It keeps every rule. Nothing is proved about how good it is."
+    limit = f"No schedule has a lower {measure} than {number(summary['bound'])}, but the best may lie well above that."
+    return "The best schedule found", f"It keeps every rule. {limit}"

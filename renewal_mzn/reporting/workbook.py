@@ -1,0 +1,96 @@
+"""plan.xlsx: a summary, and a sheet for each table of the result."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from renewal_mzn.case.model import Settings
+from renewal_mzn.reporting import wording
+from renewal_mzn.reporting.timeline import settings_of, span_text
+from renewal_mzn.reporting.xlsx import MOST_ROWS, Sheet, Style, write_xlsx
+from renewal_mzn.result import COLUMNS, Result
+
+_FIRST_SHEETS = ("schedule", "violations", "conflict", "cancelled", "restrictions", "days")
+_STYLES = {
+    "text": Style.TEXT,
+    "int": Style.GENERAL,
+    "float": Style.AMOUNT,
+    "moment": Style.MOMENT,
+    "date": Style.DATE,
+}
+# Dates for the tables that count only in periods or days: the new column, its source, and what to add to that.
+_DATES = {
+    "resource_use": (("start_date", "start", -1), ("end_date", "end", 0)),
+    "violations": (("date", "period", -1),),
+    "link_impact": (("date", "day", -1),),
+    "link_use": (("date", "day", -1),),
+}
+_HOW_TO_EDIT = (
+    "On the sheet schedule, change a task's start or its start_date, or delete a project's rows to cancel it. "
+    "Save the file, and give it to `renewal-mzn evaluate` or to --start."
+)
+
+
+def write_workbook(result: Result, path: Path) -> None:
+    settings = settings_of(result.summary)
+    names = [
+        name
+        for name in dict.fromkeys([*_FIRST_SHEETS, *result.tables])
+        if name in result.tables and (name == "schedule" or len(result.tables[name]))
+    ]
+    summary = Sheet(
+        "summary", ("item", "value"), [Style.PROSE] * 2, list(_summary_rows(result)), has_filter=False
+    )
+    write_xlsx(path, [summary, *(_sheet(name, result.tables[name], settings) for name in names)])
+
+
+def _sheet(name: str, frame: pd.DataFrame, settings: Settings) -> Sheet:
+    frame = frame.head(MOST_ROWS)
+    columns = {column: _values(frame[column]) for column in COLUMNS[name]}
+    styles = [Style.SHARE if column == "share" else _STYLES[kind] for column, kind in COLUMNS[name].items()]
+    if name == "schedule":
+        # It tells which of start and start_date was edited, when the sheet is read back.
+        columns["planned_start"] = columns["start"]
+        styles.append(Style.GENERAL)
+    for column, source, offset in _DATES.get(name, ()) if settings.start_date else ():
+        hours = 24 if source == "day" else settings.period_hours
+        seconds = ((frame[source].astype(float) + offset) * hours * 3600).round()
+        elapsed = seconds.where(seconds.abs() < 2**32).to_numpy().astype("timedelta64[s]")
+        columns[column] = _values(pd.Series(elapsed) + pd.Timestamp(settings.start_date))
+        styles.append(Style.DATE if source == "day" else Style.MOMENT)
+    return Sheet(name, list(columns), styles, list(zip(*columns.values(), strict=True)), {"planned_start"})
+
+
+def _values(column: pd.Series) -> list[Any]:
+    if pd.api.types.is_datetime64_any_dtype(column):
+        return column.to_numpy("datetime64[s]").tolist()
+    return column.astype(object).where(column.notna(), None).tolist()
+
+
+def _summary_rows(result: Result) -> Iterator[tuple[str, Any]]:
+    summary, settings = result.summary, settings_of(result.summary)
+    yield "Case", summary["case"]
+    yield "Horizon", span_text(1, settings.periods, settings)
+    yield "Answer", ". ".join(filter(None, wording.verdict(summary)))
+    yield "Status", summary["status"]
+    figures = {
+        wording.cost_name(summary): summary["cost"],
+        **{f"    {wording.PARTS[key]}": value for key, value in wording.cost_parts(summary).items() if value},
+        "Lower bound": summary["bound"],
+        "Gap, %": summary["gap"] and 100 * summary["gap"],
+        **{label: summary.get(key) for key, label in wording.TRAFFIC_FIGURES.items()},
+        "Projects cancelled": len(summary["cancelled"]) if "schedule" in result.tables else None,
+        "Tasks moved": summary.get("moved_tasks") or None,
+        **{f"Peak of {name}": peak for name, peak in summary["resource_peaks"].items()},
+    }
+    yield from ((label, round(value, 4)) for label, value in figures.items() if value is not None)
+    yield from (("To mend it", mend) for mend in summary.get("mends", ()))
+    yield from (("Note", note) for note in summary["notes"])
+    for name, frame in result.tables.items():
+        if len(frame) > MOST_ROWS:
+            yield "Note", f"The sheet {name} is cut off at Excel's last row. {name}.csv is whole."
+    if "schedule" in result.tables:
+        yield "To change the plan", _HOW_TO_EDIT
+    yield "Made by", f"renewal-mzn {summary['command']}"
