@@ -50,7 +50,8 @@ def files_in(folder):
 
 @pytest.mark.parametrize("threads", [1, 2])
 def test_every_combination_is_a_row_and_infeasible_ones_too(tmp_path, threads):
-    found = sweep(two_jobs(), tmp_path, vary={"periods": [2, 4], "crew": [0, 1]}, threads=threads)
+    vary = {"periods": [2, 4], "crew": [0, 1]}
+    found = sweep(two_jobs(), tmp_path, vary=vary, method="bilevel", threads=threads)
     table = found.table
     assert table[["periods", "crew"]].to_numpy().tolist() == [[2, 0], [2, 1], [4, 0], [4, 1]]
     assert list(table["status"]) == ["infeasible", "optimal"] * 2
@@ -170,6 +171,12 @@ def test_a_different_sweep_never_touches_an_earlier_one(tmp_path, resume):
         with pytest.raises(InputError, match=message):
             sweep(case, tmp_path, resume=resume, **options | changed)
     assert files_in(tmp_path) == before
+
+
+def test_a_sweep_that_finished_nothing_does_not_hold_on_to_its_folder(tmp_path):
+    assert sweep(two_jobs(), tmp_path, vary={"crew": [1]}, time_limit=0, **QUICK).results == {}
+    assert list(sweep(two_jobs(), tmp_path, vary={"crew": [0]}, **QUICK).table["status"]) == ["infeasible"]
+    assert (tmp_path / "sweep.png").exists()
 
 
 def test_the_folder_is_checked_first(tmp_path, budgeted):

@@ -115,6 +115,8 @@ def _cost_all(
     costed: list[_Costed] = []
     with suppress(OutOfTime):
         for sample in samples:
+            calendar.compile(clock)
+            began = clock.elapsed
             outcomes = calendar.route(problem.blocked(sample.starts), clock)
             traffic = round(sum((outcome.extra_cost for outcome in outcomes.values()), 0.0), 7)
             costs = cost_of(calendar.case, sample.starts)
@@ -123,6 +125,8 @@ def _cost_all(
                 calendar.forget_all_but(outcomes.values())
             if calendar.is_large or len(costed) % 10 == 0:
                 say(f"sample {len(costed):3d} {clock.elapsed:7.1f} s  traffic cost {traffic:.4f}")
+            if len(costed) == 1 and (each := clock.elapsed - began) * (_FEWEST - 1) > clock.remaining:
+                say(f"note: a fit needs {_FEWEST} samples, and one took {each:.0f} s. Raise --time-limit.")
     return costed
 
 

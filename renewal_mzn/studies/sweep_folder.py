@@ -28,6 +28,8 @@ class SweepFolder:
             if resume:
                 raise bad_input(f"{self.path} holds no sweep to resume", "run without --resume")
             return {}
+        if not any((self.path / POINTS).glob(f"*/{SUMMARY}")):
+            return {}  # there is nothing to lose
         if changed := _changed(self._earlier, summary):
             raise bad_input(
                 f"{changed} changed since the sweep in {self.path} was begun",

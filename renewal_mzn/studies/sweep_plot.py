@@ -15,6 +15,7 @@ from renewal_mzn.studies.sweep_table import Sweep
 
 SIZE = (11.5, 5.0)
 _MOST_IN_LEGEND = 12
+_LEGEND_LETTERS = 135  # across the figure
 _MOST_LABELS = 24
 _WITHOUT_COST = {"infeasible": ("x", "infeasible"), "unknown": ("$?$", "nothing found in time")}
 
@@ -107,9 +108,12 @@ def _draw_trade_off(ax: Axes, sweep: Sweep, along: str, series: list[_Series]) -
     work = sweep.column("work_cost")
     for each in series:
         ax.plot(work[each.rows], harm[each.rows], "o", color=each.colour, markersize=each.marker_size)
+    # Points so close that their labels would overlap share one.
+    reach = [0.05 * (side.max() - side.min()) + 1e-6 for side in (work, harm)]
     places: dict[tuple[float, float], list[str]] = {}
     for row in sweep.table.index[work.notna() & harm.notna()]:
-        place = float(f"{work[row]:.4g}"), float(f"{harm[row]:.4g}")
+        near = (p for p in places if abs(p[0] - work[row]) <= reach[0] and abs(p[1] - harm[row]) <= reach[1])
+        place = next(near, (work[row], harm[row]))
         places.setdefault(place, []).append(_text(sweep.table[along][row]))
     for place, values in places.items() if len(places) <= _MOST_LABELS else ():
         text = shorten(", ".join(dict.fromkeys(values)), 28, placeholder=" …")
@@ -133,7 +137,8 @@ def _draw_legend(figure: Figure, sweep: Sweep, series: list[_Series]) -> None:
             entries.append((Line2D([], [], marker=marker, linestyle="", color="grey"), meaning))
     if entries:
         handles = [handle for handle, _ in entries]
-        legend = figure.legend(handles, ["-"] * len(entries), loc="outside lower center", ncols=4)
+        columns = max(1, _LEGEND_LETTERS // (8 + max(len(label) for _, label in entries)))
+        legend = figure.legend(handles, ["-"] * len(entries), loc="outside lower center", ncols=columns)
         legend.set_frame_on(False)
         for text, (_, label) in zip(legend.get_texts(), entries, strict=True):
             text.set(text=label, parse_math=False)  # given directly, a leading underscore would hide it
