@@ -45,7 +45,7 @@ def _lacking(font_path: str, letters: set[str]) -> set[str]:
 
 @cache
 def _installed_fonts() -> list[tuple[str, str]]:
-    """Regular faces. A last resort font has a placeholder for every letter, so it must not hide the others."""
+    """Regular faces. A last resort font has a placeholder for every letter, so it comes last."""
     regular = {
         font.name: font.fname
         for font in font_manager.fontManager.ttflist

@@ -33,7 +33,7 @@ def resource_use(result: Result, ax: Axes | None = None) -> Axes:
     floors = np.arange(len(peaks)) + _FLOOR
     ax.hlines(floors, left.min(), right.max(), color=frame.GREY, linewidth=0.5)
     limits = (floors - peaks["available"].to_numpy() * scale)[peaks["available"].notna().to_numpy()]
-    lines = ax.hlines(limits, left.min(), right.max(), frame.RED, "dashed", "available", linewidth=1)
+    lines = ax.hlines(limits, left.min(), right.max(), frame.RED, "dashed", label="available", linewidth=1)
     labels = [
         f"{shortened(name)}\npeak {number(peak)}" + ("" if pd.isna(limit) else f" of {number(limit)}")
         for name, peak, limit in peaks.itertuples()

@@ -33,7 +33,8 @@ def write_pictures(result: Result, folder: Path) -> None:
 
 def _save(plot: Callable[[Result, Axes], Axes], result: Result, inner_height: float, path: Path) -> None:
     height = min(max(inner_height, 1.5), _TALLEST) + _ABOVE + _BELOW
-    figure = Figure((_WIDTH, height), _DOTS_PER_INCH, facecolor="white", layout="none")
+    figure = Figure((_WIDTH, height), _DOTS_PER_INCH, facecolor="white")
+    figure.set_layout_engine("none")
     canvas = FigureCanvasAgg(figure)
     ax = plot(result, figure.add_subplot())
     widest = max(label.get_window_extent(canvas.get_renderer()).width for label in ax.get_yticklabels())

@@ -87,5 +87,5 @@ def verdict(summary: Summary) -> tuple[str, str]:
         return f"The schedule of least {measure}", f"It is proved that no schedule has a lower {measure}."
     if summary["bound"] is None:
         return "The best schedule found", "It keeps every rule. Nothing is proved about how good it is."
-    limit = f"No schedule has a lower {measure} than {number(summary['bound'])}, but the best may lie well above that."
+    limit = f"No schedule can have a lower {measure} than {number(summary['bound'])}."
     return "The best schedule found", f"It keeps every rule. {limit}"

@@ -20,7 +20,7 @@ _STYLES = {
     "moment": Style.MOMENT,
     "date": Style.DATE,
 }
-# Dates for the tables that count only in periods or days: the new column, its source, and what to add to that.
+# Dates for the tables that count only in periods or days: the new column, its source, and an offset.
 _DATES = {
     "resource_use": (("start_date", "start", -1), ("end_date", "end", 0)),
     "violations": (("date", "period", -1),),
@@ -28,7 +28,7 @@ _DATES = {
     "link_use": (("date", "day", -1),),
 }
 _HOW_TO_EDIT = (
-    "On the sheet schedule, change a task's start or its start_date, or delete a project's rows to cancel it. "
+    "On the sheet schedule, change a task's start or its start_date, or delete a project to cancel it. "
     "Save the file, and give it to `renewal-mzn evaluate` or to --start."
 )
 
