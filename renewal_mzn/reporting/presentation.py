@@ -44,7 +44,7 @@ def preload() -> None:
 
 
 def seconds_needed(case: Case) -> float:
-    """About twice what `write_presentation` takes, going by the rows of the result's tables."""
+    """Two to five times what `write_presentation` takes, going by the rows of the result's tables."""
     settings = case.settings
     blocked_days = sum(
         len(task.blockings) * (1 + task.duration * settings.period_hours / 24) for task in case.tasks
@@ -60,4 +60,4 @@ def seconds_needed(case: Case) -> float:
     )
     link_periods = 2 * len(case.links) * settings.traffic_periods if case.relations else 0
     rows = 2 * blocked_days + resource_runs + link_periods + settings.days + len(case.relations)
-    return 1.2 + 0.01 * min(len(case.projects), 50) + 2e-4 * len(case.tasks) + 8e-5 * rows
+    return 1.2 + 0.01 * min(len(case.projects), 50) + 1e-4 * len(case.tasks) + 4e-5 * rows

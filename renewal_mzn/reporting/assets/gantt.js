@@ -55,7 +55,7 @@ function taskLines(task) {
 }
 
 class Gantt {
-  static ROWS_ON_A_PAGE = 26;
+  static PRINTED_HEIGHT = 560; // pixels of rows that fit on a page
 
   constructor(holder) {
     this.holder = holder;
@@ -92,7 +92,7 @@ class Gantt {
     const scale = (this.scale = timeScale(widthOf(holder)));
     sheet.replaceChildren();
     if (isPrinting) {
-      const perPage = Math.floor((Gantt.ROWS_ON_A_PAGE * 22) / rowHeight);
+      const perPage = Math.floor(Gantt.PRINTED_HEIGHT / rowHeight);
       for (let first = 0; first < rows.length; first += perPage) {
         drawTimeAxis(this.drawRows(sheet, rows.slice(first, first + perPage), AXIS_HEIGHT), scale);
       }
