@@ -69,7 +69,9 @@ def with_supplied(
 ) -> tuple[Bounds, float]:
     """Add a user's bounds. Also returns the most that they can raise the objective if they are false."""
     settings = problem.case.settings
-    inflation = problem.disruption_cost * settings.coordination * max(0.0, (blocking or 0) - proved.blocking)
+    # A claim beyond what any schedule can reach says no more, and might overflow the solver's integers.
+    blocking = min(blocking or 0, _most_blocking(problem) + 1)
+    inflation = problem.disruption_cost * settings.coordination * max(0.0, blocking - proved.blocking)
     kept = {}
     for k, resource in enumerate(problem.case.resources):
         if resource.name in peaks:
@@ -78,4 +80,12 @@ def with_supplied(
             kept[resource.name] = min(peaks[resource.name], most)
             certain = problem.needs[:, k].max(initial=0)
             inflation += problem.resource_cost[k] * max(0.0, kept[resource.name] - certain)
-    return replace(proved, blocking=max(proved.blocking, blocking or 0), peaks=kept), float(inflation)
+    return replace(proved, blocking=max(proved.blocking, blocking), peaks=kept), float(inflation)
+
+
+def _most_blocking(problem: Problem) -> float:
+    """No B^LB exceeds all blockings together, each at its link's highest weight."""
+    totals = [(link, amounts.sum()) for link, amounts in problem.fixed.items()]
+    for duration, blockings in zip(problem.duration, problem.blockings, strict=True):
+        totals += [(link, duration * amount) for link, amount in blockings.items()]
+    return float(sum(total * max(problem.weight.get(link, [1.0])) for link, total in totals))
