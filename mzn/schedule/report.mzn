@@ -19,6 +19,7 @@ array[I, T] of var 0..1: running;               % y_uwt
 array[I, T] of var 0..1: starting;              % z_uwt
 array[I] of var 0..periods: start :: add_to_output;     % e_uw
 array[T] of var 0..max(highest_peak): x_bm;
+array[T] of var int: blocking_terms = x_bm;
 
 function var int: y(int: i, int: t) = if t in T then running[i, t] else 0 endif;
 function var int: z(int: i, int: t) = if t in T then starting[i, t] else 0 endif;

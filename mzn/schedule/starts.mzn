@@ -1,11 +1,12 @@
 % The upper level with one start time per task and `cumulative`, as the report's section 2.3 suggests.
-% Its size hardly depends on the horizon unless blockings count, and it suits constraint solvers.
+% Its size hardly depends on the horizon, and it suits constraint solvers.
 %
 %   minizinc --solver gecode starts.mzn schedule.dzn
 
 include "cumulative.mzn";
 include "parts/tight_windows.mzn";
 include "parts/blocking_levels.mzn";
+include "parts/blocking_shadows.mzn";
 include "parts/symmetry.mzn";
 
 % The tasks of a cancelled project wait at their earliest start, and use nothing.
@@ -36,6 +37,9 @@ constraint forall(k in K)(
     cumulative([start[i] | i in task], [eta[i] | i in task], [g[i, k] * (1 - s[project[i]]) | i in task], q[k])
   endif
 );
+
+array[int] of var int: blocking_terms =
+  if not blocking_counts then [] elseif shadows_apply then unshaded_blockings() else [x_bm(t) | t in T] endif;
 
 solve :: known_schedule()
       :: seq_search([int_search(s ++ q, input_order, indomain_min), int_search(start, dom_w_deg, indomain_min)])

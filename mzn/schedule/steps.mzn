@@ -7,4 +7,6 @@ include "parts/period_resources.mzn";
 include "parts/blocking_levels.mzn";
 include "parts/symmetry.mzn";
 
+array[int] of var int: blocking_terms = [x_bm(t) | t in T where blocking_counts];
+
 solve :: known_schedule() minimize estimate;

@@ -192,7 +192,8 @@ class _Checker:
                 ]
                 missed = [t for t in self.work.periods(task) if not any(t in periods for periods in serving)]
                 if missed:
-                    problem = f"needs {resource}, which does not serve {link or 'any work'} in {self.when(missed[0])}"
+                    problem = f"needs {resource}, which does not serve {link or 'any work'}"
+                    problem += f" in {self.when(missed[0])}"
                     yield self.about(task, "serves", problem, missed[0])
 
     def frozen_past(self) -> Iterator[Violation]:

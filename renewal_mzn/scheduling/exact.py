@@ -16,6 +16,8 @@ from renewal_mzn.solving.clock import Clock
 from renewal_mzn.solving.solvers import BRIDGES, CP_SAT, Solver
 
 FORMULATIONS = ("steps", "starts", "report")
+_MOST_SHADOWS = 1500
+_MOST_PERIOD_VARIABLES = 2000
 
 
 @dataclass(frozen=True)
@@ -36,22 +38,38 @@ def choose(problem: Problem, formulation: str | None, solver: Solver | None) -> 
     if solver is None:
         solver = BRIDGES["cbc"] if formulation == "report" else CP_SAT
     if formulation is None:
-        learns_from_relaxation = solver.linear or (solver == CP_SAT and is_time_indexed(problem))
-        formulation = "steps" if learns_from_relaxation else "starts"
+        suits_starts = not solver.linear and (solver != CP_SAT or suits_start_times(problem))
+        formulation = "starts" if suits_starts else "steps"
     return formulation, solver
 
 
-def is_time_indexed(problem: Problem) -> bool:
-    """Whether the cost or a rule needs to know what runs in each period, beyond what `cumulative` knows."""
+def suits_start_times(problem: Problem) -> bool:
+    """Whether `starts` stays small. Once it needs many variables for periods, `steps` bounds far better."""
     settings = problem.case.settings
-    return bool(
-        (problem.disruption_cost and problem.worked_links and (settings.coordination or problem.weight))
+    counts_blocking = bool(problem.disruption_cost and settings.coordination and problem.worked_links)
+    if counts_blocking and (
+        problem.sums_blockings or problem.weight or problem.fixed or _shadows(problem) > _MOST_SHADOWS
+    ):
+        return False
+    needs_periods = (
+        (problem.disruption_cost and problem.weight)
         or settings.disturbed_period_cost
         or problem.apart
         or problem.room
         or problem.budgets
         or any(problem.start_costs(task, starts).any() for task, starts in enumerate(problem.starts))
     )
+    return not needs_periods or (counts_blocking and sum(map(len, problem.starts)) <= _MOST_PERIOD_VARIABLES)
+
+
+def _shadows(problem: Problem) -> float:
+    """About how many pairs of a worked period and another task blocking_shadows.mzn would have."""
+    tasks = [task for task, starts in enumerate(problem.starts) if len(starts) and problem.blockings[task]]
+    duration = problem.duration[tasks]
+    first = np.array([problem.starts[task][0] for task in tasks], int)
+    beyond = np.array([problem.starts[task][-1] for task in tasks], int) + duration
+    others = np.searchsorted(np.sort(first), beyond) - np.searchsorted(np.sort(beyond), first, "right") - 1
+    return float(duration @ others) / 2
 
 
 def solve_model(

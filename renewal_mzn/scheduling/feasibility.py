@@ -29,7 +29,9 @@ def bare_case(problem: Problem) -> Case:
         settings=replace(case.settings, disruption_cost=0, disturbed_period_cost=0, move_cost=0),
         resources=tuple(replace(resource, cost=0) for resource in case.resources),
         projects=tuple(
-            replace(project, cancel_cost=None, deferral_cost=0, benefit=0) for project in case.projects if project.name in names
+            replace(project, cancel_cost=None, deferral_cost=0, benefit=0)
+            for project in case.projects
+            if project.name in names
         ),
         rules=tuple(rule for rule in case.rules if rule.kind not in ("work_cost", "blocking_weight")),
     )
@@ -42,7 +44,10 @@ def any_valid_schedule(best: Incumbent, threads: int, seed: int, clock: Clock) -
     if bare.is_possible.all():
         draft, state = Draft(bare, chains_of(bare), Disruption()), State()
         for sweep in range(0, _SWEEPS, 5):
-            state = anneal(draft, Stretch(state, (0.5, 1), (seed, sweep), min(clock.remaining, 10), 5 * len(bare.tasks_of)))
+            state = anneal(
+                draft,
+                Stretch(state, (0.5, 1), (seed, sweep), min(clock.remaining, 10), 5 * len(bare.tasks_of)),
+            )
             if state.best is not None or clock.expired:
                 break
         found = [] if state.best is None else [state.best]

@@ -101,5 +101,6 @@ class Incumbent:
             )
         if bound > cost + 10 * GAP_TOLERANCE * max(1.0, abs(cost)):
             raise SolverError(
-                f"A solver claimed the bound {bound:.10g}, but a schedule costs {cost:.10g}. Try another --solver."
+                f"A solver claimed the bound {bound:.10g}, but a schedule costs {cost:.10g}. "
+                "Try another --solver."
             )

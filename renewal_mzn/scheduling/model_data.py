@@ -137,7 +137,11 @@ class ModelData:
         }
         cost_row = {task: row for row, task in enumerate(self.start_cost, 1)}
         blocking = [[blockings.get(link, 0) for link in self.links] for blockings in problem.blockings]
-        names = {"projects": case.projects, "tasks": case.tasks, "resources": case.resources}
+        names: dict[str, tuple] = {
+            "projects": case.projects,
+            "tasks": case.tasks,
+            "resources": case.resources,
+        }
         return render(
             _TEMPLATES / "schedule.dzn.j2",
             problem=problem,

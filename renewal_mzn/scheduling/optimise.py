@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from renewal_mzn.scheduling.exact import Setup, estimate_of, is_time_indexed, solve_exactly
+from renewal_mzn.scheduling.exact import Setup, estimate_of, solve_exactly, suits_start_times
 from renewal_mzn.scheduling.feasibility import any_valid_schedule
 from renewal_mzn.scheduling.incumbent import Incumbent
 from renewal_mzn.scheduling.model_data import Bounds
@@ -89,7 +89,7 @@ def minimise_estimate(
         best.prove_infeasible()
         return
     chains = chains_of(problem)
-    best.raise_bound(separate_bound(problem, chains, with_estimate=True))
+    best.raise_bound(separate_bound(problem, chains))
 
     def prove(time: Clock) -> bool:
         answer = solve_exactly(best, setup, bounds, time, may_inflate=may_inflate)
@@ -109,7 +109,9 @@ def minimise_estimate(
     _take(best, first_draft(draft, clock, effort.seed))
     in_reach = effort.method == "auto" and _is_within_reach(problem, setup, effort)
     if in_reach:
-        share = math.inf if effort.iterations is not None else 0.6 if possible_starts(problem) <= SMALL else 0.3
+        share = (
+            math.inf if effort.iterations is not None else 0.6 if possible_starts(problem) <= SMALL else 0.3
+        )
         if prove(clock.within(max(10.0, share * clock.remaining))):
             return
     if best.schedule is None:
@@ -129,7 +131,7 @@ def minimise_estimate(
 def _is_within_reach(problem: Problem, setup: Setup, effort: Effort) -> bool:
     if effort.iterations is not None:  # only a solve that ends by itself repeats exactly
         return possible_starts(problem) <= SMALL
-    if setup.formulation == "starts" and not is_time_indexed(problem):
+    if setup.formulation == "starts" and suits_start_times(problem):
         return len(problem.duration) <= _WITHIN_REACH_WITH_START_TIMES
     return possible_starts(problem) <= WITHIN_REACH
 

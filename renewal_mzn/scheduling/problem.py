@@ -218,9 +218,9 @@ class Problem:
         unserved = []
         for resource in task.needs:
             if rules := [rule for rule in self.case.rules_of("serves") if rule.resource == resource]:
-                for link in list(task.blockings) or [None]:
+                for link in list(task.blockings) or [""]:
                     serving = [
-                        self._masks[id(rule)] for rule in rules if link is None or rule.link in (None, link)
+                        self._masks[id(rule)] for rule in rules if not link or rule.link in (None, link)
                     ]
                     unserved.append(~np.any([np.zeros(self.periods, bool), *serving], axis=0))
         return unserved

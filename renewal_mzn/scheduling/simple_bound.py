@@ -8,8 +8,8 @@ from renewal_mzn.scheduling.problem import Problem
 from renewal_mzn.scheduling.search.chain import Chain
 
 
-def separate_bound(problem: Problem, chains: Mapping[int, Chain], *, with_estimate: bool) -> float:
-    """Bound the work cost, and the estimate's disruption cost too if asked.
+def separate_bound(problem: Problem, chains: Mapping[int, Chain]) -> float:
+    """Bound the problem's objective.
 
     A project that is done pays its own cheapest way, and a share of what projects pay together. For any
     weights that add up to 1, a maximum is at least the weighted mean. So a peak is at least the mean use
@@ -21,7 +21,7 @@ def separate_bound(problem: Problem, chains: Mapping[int, Chain], *, with_estima
     by_mean = mean_use > floors
     total = float(problem.resource_cost @ np.where(by_mean, 0, floors))
     per_period = problem.needs @ (problem.resource_cost * by_mean) / problem.periods
-    total_price = problem.disruption_cost * (1 - settings.coordination) * with_estimate
+    total_price = problem.disruption_cost * (1 - settings.coordination)
     total += total_price * sum(
         (amounts * problem.weight.get(link, 1)).sum() for link, amounts in problem.fixed.items()
     )
@@ -42,7 +42,7 @@ def separate_bound(problem: Problem, chains: Mapping[int, Chain], *, with_estima
         total += min(done, cancelling)
         # Periods are disturbed, and blockings peak, at least as much as any one project makes them.
         alone = settings.disturbed_period_cost * chain.duration.sum()
-        if with_estimate:
+        if problem.disruption_cost:
             alone += (
                 problem.disruption_cost * settings.coordination * sum(_least_peak(problem, i) for i in tasks)
             )

@@ -25,6 +25,10 @@ class Clock:
         return time.monotonic() - self.started
 
     @property
+    def limit(self) -> float:
+        return self.deadline - self.started
+
+    @property
     def stopped(self) -> bool:
         return any(stop.is_set() for stop in self.stops)
 

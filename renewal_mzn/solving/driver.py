@@ -8,7 +8,7 @@ import subprocess
 import tempfile
 import threading
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -52,7 +52,7 @@ def solve(
     *,
     threads: int = 1,
     seed: int = 0,
-    on_solution: Callable[[Values], None] = lambda values: None,
+    on_solution: Callable[[Values], object] = lambda values: None,
 ) -> Answer:
     """Minimise `model` with the .dzn texts `data`. When the clock ends, the best answer so far is given."""
     clock = clock or Clock()
@@ -133,7 +133,9 @@ def _workspace(model: Path, data: Sequence[str]) -> Iterator[tuple[Path, list[st
         ) from error
 
 
-def _events(folder: Path, job: dict[str, Any], clock: Clock, who: str) -> Any:
+def _events(
+    folder: Path, job: dict[str, Any], clock: Clock, who: str
+) -> Generator[dict[str, Any], None, None]:
     """Run a job in a runner process and yield what it reports. Nothing it started is left running."""
     (folder / "job.json").write_text(json.dumps({**job, "parent": os.getpid()}), encoding="utf-8")
     search_path = os.pathsep.join(filter(None, [str(folder), os.environ.get("MZN_SOLVER_PATH")]))

@@ -98,7 +98,7 @@ class LocalWorkers(Workers):
                 self.count,
                 initializer=_prepare_worker,
                 initargs=(os.getpid(), self._folder),
-                env={"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"},
+                env={"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", "TMPDIR": str(self._folder)},
             )
         if id(shared) not in self._sent:
             path = self._folder / f"{len(self._sent)}.pickle"

@@ -2,11 +2,7 @@
 
 include "estimate.mzn";
 
-bool: blocking_counts = disruption_cost * zeta > 0;
-
-array[T] of var int: x_bm = [if blocking_counts then largest_blocking(t) else 0 endif | t in T];
-
-function var int: largest_blocking(T: t) = let {
+function var int: x_bm(T: t) = let {
   array[int] of I: task = set2array(may_run[t]);
   array[int] of int: peak = [task_peak(i, t) | i in task];
   array[int] of int: level = set2array({fixed_peak[t]} union {value | value in peak where value > fixed_peak[t]});

@@ -1,7 +1,9 @@
 % The estimate of section 2.3: the work cost, plus a disruption cost between B^LB and B^UB.
-% A formulation supplies x_bm[t], the largest blocking value in period t.
+% A formulation supplies blocking_terms, which add up to B^LB: in the report, the x^{b,m}_t.
 
 include "work.mzn";
+
+bool: blocking_counts = disruption_cost * zeta > 0;
 
 % The largest value that one task, or the fixed restrictions, put on any link.
 function int: task_peak(I: i, T: t) = max([0] ++ [weighted(blocking[i, l], l, t) | l in links_of[i]]);
@@ -21,7 +23,7 @@ array[T] of int: highest_peak = [max([fixed_peak[t]] ++
 % (11). An injected bound may lift B^LB above the sum.
 int: least_B_LB = whole(blocking_bound * blocking_scale);
 var 0..max(sum(highest_peak), least_B_LB): B_LB;
-constraint if least_B_LB > 0 then B_LB >= sum(x_bm) /\ B_LB >= if_all_done(least_B_LB) else B_LB = sum(x_bm) endif;
+constraint if least_B_LB > 0 then B_LB >= sum(blocking_terms) /\ B_LB >= if_all_done(least_B_LB) else B_LB = sum(blocking_terms) endif;
 
 % (12). Without weights, a task adds the same wherever it runs.
 function var int: B_UB() =

@@ -18,7 +18,7 @@ def solve(session: Session) -> None:
     parameters.random_seed = session.seed
     if math.isfinite(session.seconds_left):
         parameters.max_time_in_seconds = session.seconds_left
-    if not translation.has_intervals:
+    if not translation.is_disjunctive:
         # Time-indexed models are proved by their linear relaxation, which CP-SAT only turns to when it
         # has many workers.
         if workers == 1:

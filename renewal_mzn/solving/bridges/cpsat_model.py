@@ -22,7 +22,9 @@ class Translation:
         if any(variable.kind == "float" for variable in flat.variables):
             raise FlatZincError("CP-SAT cannot take float variables; use highs or cbc")
         self.model = cp_model.CpModel()
-        self.has_intervals = False
+        self.is_disjunctive = any(
+            name.startswith("fzn_") or name.endswith("_reif") for name, _ in flat.constraints
+        )
         self._variables = [self._new_variable(variable) for variable in flat.variables]
         self._presence: dict[int, Any] = {}
         handlers = self._handlers()
@@ -117,14 +119,15 @@ class Translation:
             constraint.only_enforce_if(self._literal(result, value))
 
     def _cumulative(self, starts: list[Term], lengths: list[Term], demands: list[Term], limit: Term) -> None:
-        self.has_intervals = True
         intervals, amounts = [], []
         for start, length, demand in zip(starts, lengths, demands, strict=True):
             if isinstance(length, Variable):
                 raise FlatZincError("the CP-SAT bridge takes `cumulative` with fixed durations only")
             # A demand that may be 0 is an optional interval, which CP-SAT reasons about far better.
             present, amount = self._when_present(demand)
-            interval = self.model.new_optional_fixed_size_interval_var(self.term(start), length, present, "")
+            interval = self.model.new_optional_fixed_size_interval_var(
+                self.term(start), int(length), present, ""
+            )
             intervals.append(interval)
             amounts.append(amount)
         self.model.add_cumulative(intervals, amounts, self.term(limit))

@@ -8,7 +8,7 @@ from renewal_mzn.solving.bridges.protocol import Session
 from renewal_mzn.solving.linear import LinearProgram
 
 
-def print_columns(session: Session, program: LinearProgram, solution: Sequence[float]) -> None:
+def print_columns(session: Session, program: LinearProgram, solution: Sequence[float] | np.ndarray) -> None:
     values = np.where(program.integer, np.round(solution), solution)
     objective = session.sign * (program.cost @ values + program.offset)
     goal = program.columns([session.model.objective])[0]
