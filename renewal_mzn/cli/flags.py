@@ -24,17 +24,29 @@ class Pairs(argparse.Action):
 _SHARED: dict[str, dict[str, Any]] = {
     "case": {"metavar": "CASE", "help": "a folder of CSV tables, or an .xlsx workbook"},
     "--out": {"metavar": "DIR", "help": "the folder for the results; without it, they are only printed"},
-    "--set": {"dest": "settings", "action": Pairs, "metavar": "NAME=VALUE", "help": "override a setting; may be repeated"},
+    "--set": {
+        "dest": "settings",
+        "action": Pairs,
+        "metavar": "NAME=VALUE",
+        "help": "override a setting; may be repeated",
+    },
     "--time-limit": {"type": float, "metavar": "SECONDS", "help": "wall clock, for the whole command"},
     "--solver": {"help": "highs, cbc, cp-sat, gecode, or the id of any solver of your MiniZinc"},
     "--threads": {"type": int, "metavar": "N", "help": "cores to use (default: all)"},
     "--seed": {"type": int, "metavar": "N", "help": "for the random choices (default: 0)"},
-    "--iterations": {"type": int, "metavar": "N", "help": "stop after N steps of search, or N rounds; with --threads 1 the run repeats exactly"},
-    "--start": {"metavar": "SCHEDULE", "help": "an existing schedule, which the settings freeze_until and move_cost refer to"},
+    "--iterations": {
+        "type": int,
+        "metavar": "N",
+        "help": "stop after N steps of search, or N rounds; with --threads 1, a run repeats exactly",
+    },
+    "--start": {
+        "metavar": "SCHEDULE",
+        "help": "an existing schedule, which the settings freeze_until and move_cost refer to",
+    },
     "--resume": {"action": "store_true", "help": "carry on from what an earlier run saved in --out"},
     "--cluster": {"metavar": "ADDRESS", "help": "a running Dask scheduler, such as tcp://localhost:8786"},
     "--quiet": {"action": "store_true", "default": False, "help": "print nothing but errors"},
-}  # fmt: skip
+}
 
 
 def add_command(

@@ -38,7 +38,7 @@ def add_commands(commands: Commands) -> None:
     add_model_flags(schedule)
     schedule.add_argument(
         "--bounds",
-        help="lower bounds to inject: none, simple or specific (default: simple, but none for the report's formulation)",
+        help="lower bounds to inject: none, simple or specific (default: simple; for `report`, none)",
     )
     schedule.add_argument(
         "--blocking-bound", type=float, metavar="VALUE", help="your own lower bound on B^LB"

@@ -62,7 +62,7 @@ class Optimisation:
         if broken := check(case, case.previous):
             more = f", and {len(broken) - 1} more" if len(broken) > 1 else ""
             self.run.notes.append(
-                f"The --start schedule breaks a rule ({broken[0].message}{more}), so it was only a guide."
+                f"The --start schedule breaks a rule ({broken[0].message}{more}), so it is only a guide."
             )
             return None
         return self.best.problem.as_schedule(case.previous)
@@ -74,7 +74,7 @@ class Optimisation:
         run.notes += best.notes
         if best.schedule is not None:
             starts = problem.as_starts(best.schedule)
-            summary, tables = describe(run.case, starts, problem.objective, routing)
+            summary, tables = describe(run.case, starts, run.options.get("objective", "combined"), routing)
             reasons = explain_cancellations(problem, best.schedule, best.status == "optimal", run.clock)
             tables["cancelled"] = table("cancelled", map(astuple, reasons))
             summary["seconds_to_first_schedule"] = round(best.seconds_to_first or 0, 3)

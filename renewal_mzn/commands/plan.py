@@ -16,7 +16,7 @@ from renewal_mzn.scheduling.incumbent import Incumbent
 from renewal_mzn.scheduling.optimise import DEFAULT_SECONDS, Effort
 from renewal_mzn.scheduling.problem import Problem
 from renewal_mzn.solving.clock import Clock, OutOfTime
-from renewal_mzn.solving.solvers import HIGHS, linear_solver
+from renewal_mzn.solving.solvers import linear_solver
 from renewal_mzn.solving.workers import open_workers
 
 _SECONDS_AFTER_INTERRUPT = 5.0  # to cost a schedule that has no cost yet
@@ -59,7 +59,7 @@ def plan(
     with interruptible(time_limit) as clock:
         master_solver = linear_solver(solver, "the master problem of `plan`")
         run = Run.begin("plan", case, clock, out, quiet, start, **options)
-        best = Incumbent(Problem(run.case), clock)
+        best = Incumbent(Problem(run.case, "resources"), clock)  # routed days replace the disruption cost
         optimisation = Optimisation(run, best, "plan", resume)
         known = []
         if optimisation.resumed:
@@ -69,10 +69,14 @@ def plan(
             known.append(given)
         with open_workers(run.threads, cluster) as workers:
             costs = TrueCosts(best, TrafficCalendar(run.case, workers))
-            minimise_true_cost(costs, known, master_solver or HIGHS, Effort(method, run.threads, int(seed), iterations), run.clock)
+            minimise_true_cost(
+                costs, known, master_solver, Effort(method, run.threads, int(seed), iterations), run.clock
+            )
             if best.schedule is not None and costs.cheapest is None and clock.stopped:
                 with suppress(OutOfTime):
-                    costs.cost(best.schedule, Clock.limited(min(_SECONDS_AFTER_INTERRUPT, time_limit or math.inf)))
+                    costs.cost(
+                        best.schedule, Clock.limited(min(_SECONDS_AFTER_INTERRUPT, time_limit or math.inf))
+                    )
         best.details["days_routed"] = costs.calendar.days_routed
         routed = costs.cheapest
         if routed is None or best.schedule is None or not np.array_equal(routed.schedule, best.schedule):

@@ -132,16 +132,11 @@ class Run:
         """The time for solving: what is left after putting the result together and writing it."""
         from renewal_mzn.reporting.presentation import seconds_needed
 
-        case = self.case
-        reserve = (
-            0.3
-            + 2e-4 * len(case.tasks)
-            + 1e-5 * case.settings.days * len(case.links) * (self.command != "schedule")
-        )
+        case, limit = self.case, self.whole_clock.limit
+        link_days = 0 if self.command == "schedule" else case.settings.days * len(case.links)
+        reserve = 0.3 + min(0.01 * limit, 5) + 2e-4 * len(case.tasks) + 1e-5 * link_days
         reserve += seconds_needed(case) if self.out else 0
-        return self.whole_clock.keeping_back(
-            min(reserve, 0.4 * (self.whole_clock.deadline - self.whole_clock.started))
-        )
+        return self.whole_clock.keeping_back(min(reserve, 0.4 * limit))
 
     def say(self, text: str) -> None:
         if not self.quiet:
@@ -166,10 +161,8 @@ class Run:
         from renewal_mzn.result import FORMAT_VERSION, Result
 
         settings = self.case.settings
-        is_late = (
-            self.out is not None
-            and self.whole_clock.elapsed > self.whole_clock.deadline - self.whole_clock.started
-        )
+        # After a long run, a moment's overrun is a smaller loss than the report.
+        is_late = self.out is not None and self.whole_clock.elapsed > 1.02 * self.whole_clock.limit
         if is_late:
             self.notes.append("The time limit left no time for the plots, report.html and plan.xlsx.")
         if self.whole_clock.stopped:
@@ -185,7 +178,12 @@ class Run:
             "command": self.command,
             "case": self.case.name,
         }
-        empty = {"blocking_lower": None, "blocking_upper": None, "resource_peaks": {}, "cancelled": []}
+        empty: dict[str, Any] = {
+            "blocking_lower": None,
+            "blocking_upper": None,
+            "resource_peaks": {},
+            "cancelled": [],
+        }
         tail = {
             "notes": list(dict.fromkeys(self.notes)),
             "interrupted": self.whole_clock.stopped,

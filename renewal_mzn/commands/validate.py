@@ -21,7 +21,8 @@ def validate(case: CaseSource, *, settings: Settings = None) -> Result:
         for k, resource in enumerate(read.resources):
             if (need := problem.needs[problem.tasks_of[number], k].max()) > problem.available[k]:
                 notes.append(
-                    f"{project.name} needs {need:g} of {resource.name} and {resource.available:g} are available, {outcome}."
+                    f"{project.name} needs {need:g} of {resource.name}, "
+                    f"and {resource.available:g} are available, {outcome}."
                 )
     counts = {
         name: len(getattr(read, name))

@@ -17,9 +17,8 @@ from renewal_mzn.solving.clock import Clock, OutOfTime
 from renewal_mzn.solving.solvers import Solver
 
 MASTER = MODELS / "plan" / "master.mzn"
-import os
 
-_MOST_SPREAD_ROWS = int(os.environ.get("SPREAD", 3000))
+_MOST_SPREAD_ROWS = 3000
 _MOST_RELAXED_ROUNDS = 60
 _CLOSE_ENOUGH = 1e-5  # the share of its cost that the relaxation may still overlook
 
@@ -106,15 +105,6 @@ class Bilevel:
                 seed=self.seed,
                 on_solution=take,
             )
-            if os.environ.get("DEBUG"):
-                print(
-                    round(sum(os.times()[:4]), 1),
-                    held,
-                    len(self.pool.constants),
-                    answer.size,
-                    answer.seconds,
-                    answer.statistics.get("nodes"),
-                )
             if is_complete and answer.status == "infeasible":
                 best.prove_infeasible()
             elif is_complete and answer.bound is not None:

@@ -72,7 +72,7 @@ class CutPool:
         )
 
     def hold_strongest(self, blocked: np.ndarray, day_costs: np.ndarray | float = 0) -> list[Row]:
-        """On each day, hold the cut that says most, if that is more than `day_costs`. Returns the new rows."""
+        """On each day, hold the cut that says most, if that is more than `day_costs`. Returns new rows."""
         if not len(self.constants):
             return []
         values = self.values(blocked)

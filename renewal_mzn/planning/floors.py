@@ -18,7 +18,7 @@ from renewal_mzn.solving.clock import Clock, OutOfTime
 
 @dataclass
 class Floors:
-    """A floor is a day and its entries. An entry is a task, a range of its starts, and their cost that day."""
+    """A floor is a day and its entries. An entry is a task, a range of its starts, and what they cost."""
 
     day: list[int] = field(default_factory=list)
     entries: list[set[int]] = field(default_factory=list)

@@ -96,7 +96,7 @@ class Knowledge:
                 self._measured[cells[position]] = outcome.extra_cost
 
     def alone(self) -> np.ndarray:
-        """By kind, pattern and two marks. An unmeasured cost follows its overload, at the nearest known rate."""
+        """By kind, pattern and two marks. What is unmeasured follows its overload, at a known rate."""
         is_known = ~np.isnan(self._measured)
         costs, overloads = np.where(is_known, self._measured, 0), np.where(is_known, self._overload, 0)
         rate = np.array(np.mean([relation.cancel_cost for relation in self.problem.case.relations]) / 2)
@@ -140,7 +140,7 @@ class Knowledge:
             (self.task_kind[chain.tasks], chain.span.start, chain.span.stop) for chain in chains.values()
         ]
         for kind, when in self.fixed_kinds:
-            spans.append((kind, when[0], when[-1] + 1))
+            spans.append((np.array([kind]), when[0], when[-1] + 1))
             periods[kind] += len(when)
         for kinds, start, stop in spans:
             first[kinds], last[kinds] = np.minimum(first[kinds], start), np.maximum(last[kinds], stop)

@@ -9,13 +9,16 @@ from renewal_mzn.planning.bilevel import Bilevel
 from renewal_mzn.planning.columns import ColumnGeneration
 from renewal_mzn.planning.search import TrafficSearch
 from renewal_mzn.planning.true_cost import TrueCosts
+from renewal_mzn.scheduling.exact import Setup, choose
 from renewal_mzn.scheduling.feasibility import any_valid_schedule
+from renewal_mzn.scheduling.model_data import Bounds
 from renewal_mzn.scheduling.optimise import (
     SMALL,
     WITHIN_REACH,
     Effort,
     first_draft,
     is_hopeless,
+    minimise_estimate,
     possible_starts,
 )
 from renewal_mzn.scheduling.search.chain import Chain, chains_of
@@ -23,33 +26,43 @@ from renewal_mzn.scheduling.search.disruption import Disruption
 from renewal_mzn.scheduling.search.draft import Draft
 from renewal_mzn.scheduling.simple_bound import separate_bound
 from renewal_mzn.solving.clock import Clock, OutOfTime
-from renewal_mzn.solving.solvers import Solver
+from renewal_mzn.solving.solvers import HIGHS, Solver
 from renewal_mzn.solving.workers import LocalWorkers, Workers, open_workers
 
 METHODS = ("auto", "bilevel", "columns", "search")
 
 
 def minimise_true_cost(
-    costs: TrueCosts, known: list[np.ndarray], solver: Solver, effort: Effort, clock: Clock
+    costs: TrueCosts, known: list[np.ndarray], named_solver: Solver | None, effort: Effort, clock: Clock
 ) -> None:
     """`known` are valid schedules. They are costed first, so that nothing worse is returned."""
-    best, problem = costs.best, costs.problem
+    best, problem, solver = costs.best, costs.problem, named_solver or HIGHS
     if is_hopeless(problem):
         best.prove_infeasible()
         return
     chains = chains_of(problem)
-    best.raise_bound(separate_bound(problem, chains, with_estimate=False))
+    best.raise_bound(separate_bound(problem, chains))
     with suppress(OutOfTime):
         for schedule in known:
             if best.schedule is None:
                 best.offer(schedule)
             best.record("start", costs.cost(schedule, clock).cost)
+        if effort.method in ("auto", "search") and not (costs.calendar.days and problem.worked_links):
+            # No train is ever disturbed, so the upper level is all there is.
+            setup = Setup(*choose(problem, None, named_solver), effort.threads, effort.seed)
+            minimise_estimate(best, setup, Bounds(simple=True), effort, clock)
+            if best.schedule is not None:
+                costs.cost(best.schedule, Clock())
+            return
         if best.schedule is None:
             _find_first(costs, chains, effort, clock)
         if best.schedule is None or best.is_settled:
             return
         costs.calendar.compile(clock)
-        if effort.method in ("bilevel", "columns"):
+        if not chains:  # no project can be done, so there is one schedule
+            best.raise_bound(cost := costs.cost(best.schedule, clock).cost)
+            best.record("only schedule", cost)
+        elif effort.method in ("bilevel", "columns"):
             _iterate(costs, chains, solver, effort, clock)
         else:
             _search_and_prove(costs, chains, solver, effort, clock)
@@ -88,9 +101,8 @@ def _search_and_prove(
     size = possible_starts(costs.problem)
     is_small = size <= SMALL and not calendar.is_large
     # Only an iteration that ends by itself repeats exactly.
-    in_reach = effort.method == "auto" and (
-        is_small or (effort.iterations is None and size <= WITHIN_REACH and not calendar.is_large)
-    )
+    reach = SMALL if calendar.is_large else WITHIN_REACH
+    in_reach = effort.method == "auto" and (is_small or (effort.iterations is None and size <= reach))
     own_workers = Workers() if isinstance(calendar.workers, LocalWorkers) else open_workers(effort.threads)
     with own_workers:
         workers = calendar.workers if isinstance(calendar.workers, LocalWorkers) else own_workers
@@ -113,5 +125,5 @@ def _search_and_prove(
         best.details["method"] = "bilevel and search"
         is_promising = effort.iterations is None and best.cost - best.bound < 0.1 * abs(best.cost)
         search.run(clock.within(0.3 * clock.remaining) if is_promising else clock, best.schedule)
-        if is_promising:
+        if is_promising and not best.is_settled:
             bilevel.run(clock)

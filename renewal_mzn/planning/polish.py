@@ -1,4 +1,4 @@
-"""Improve a schedule by its true cost: the surrogate proposes small moves, and the lower level judges them."""
+"""Lower a schedule's true cost: the surrogate proposes small moves, and the lower level judges them."""
 
 import numpy as np
 
@@ -8,9 +8,8 @@ from renewal_mzn.scheduling.search.draft import Draft
 from renewal_mzn.solving.clock import Clock, OutOfTime
 
 _REPORT_EVERY = 5.0  # seconds
-import os
 
-_NOISE = float(os.environ.get("NOISE", 0.01))  # as a share of what is at stake for a typical task
+_NOISE = 0.01  # as a share of what is at stake for a typical task
 
 
 class Polisher:
@@ -70,7 +69,7 @@ class Polisher:
 
     def _try(self, project: int, noise: float, clock: Clock) -> None:
         draft, chain = self.draft, self.draft.chains[project]
-        old, guessed_before = draft.starts_of(project), draft.cost()
+        old = draft.starts_of(project)
         bias = self.refuted[project] - noise * self.random.gumbel(size=chain.own_cost.shape)
         if old is not None:
             blame = np.bincount(chain.task_by_work_period, self.errors[chain.work_periods(old)])
@@ -89,15 +88,6 @@ class Polisher:
                 chain.duration[moved], [s[moved] for s in (old, new) if s is not None], clock
             )
         )
-        if os.environ.get("DEBUG") and change:
-            print(
-                project,
-                len(moved),
-                len(change[1]),
-                round(draft.cost() - guessed_before),
-                round(change[0]),
-                round(noise, 1),
-            )
         if change is not None and change[0] < -1e-9:
             self.outcomes = {day: o for day, o in (self.outcomes | change[1]).items() if o is not None}
             self.work_cost, self.errors = draft.work_cost(), self._errors()

@@ -1,12 +1,13 @@
-"""Search for the least true cost: learn from the lower level, anneal on what was learnt, then cost exactly."""
+"""Search for the least true cost: learn from the lower level, anneal on that, then cost exactly."""
 
 import math
 from contextlib import suppress
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
-from renewal_mzn.planning.knowledge import Knowledge
+from renewal_mzn.planning.knowledge import Knowledge, Pair
 from renewal_mzn.planning.polish import Polisher
 from renewal_mzn.planning.surrogate import Interactions, Surrogate
 from renewal_mzn.planning.true_cost import Costed, TrueCosts
@@ -41,14 +42,15 @@ class TrafficSearch:
         self._population: Population | None = None
         self._cycles = 0
 
-    def run(self, clock: Clock, schedule: np.ndarray | None, cycles: float = math.inf) -> None:
+    def run(self, clock: Clock, schedule: np.ndarray | None) -> None:
         """Search from `schedule` until the clock ends, with the last exact costing inside that time."""
         with suppress(OutOfTime):
             if self._population is None:
                 self._prepare(clock, schedule)
-            while cycles > 0 and not self.best.is_settled and self._spare(clock) > 0.2:
+            while not self.best.is_settled and self._spare(clock) > 0.2:
                 self._cycle(clock)
-                cycles = 0 if self.effort.iterations is not None else cycles - 1
+                if self.effort.iterations is not None:
+                    break
             if self.best.schedule is not None and math.isinf(self.best.cost):
                 self._cost(self.best.schedule, clock)
 
@@ -105,16 +107,20 @@ class TrafficSearch:
         self._cycles += 1
         spare, longest = self._spare(clock), longest_cooling(self.costs.problem)
         seconds = spare if spare < 4 * longest else 2 * longest
+        # Polishing pays only where days are quick to route.
+        cooling = clock.within(seconds * (0.95 if self.calendar.is_large else 0.7))
         found = None
-        for stage in zip(_STAGES, _STAGES[1:], strict=False):
-            share = stage[1] - stage[0]
-            found = self._cool(clock, 0.45 * seconds * share, stage, share)
+        for first, last in pairwise(_STAGES):
+            allowed = cooling.remaining * (last - first) / (1 - first)
+            found = self._cool(
+                clock, max(0.01, allowed * (0.6 if last < 1 else 1)), (first, last), last - first
+            )
             if found is not None:
                 self.best.offer(found)
-            if stage[1] < 1 and (leader := self._population.leader.schedule) is not None:
+            if last < 1 and (leader := self._population.leader.schedule) is not None:
                 self.draft.load(leader)
-                allowed = math.inf if self.effort.iterations is not None else 0.08 * seconds
-                self._learn(self.surrogate.pairs_at_work(), clock.within(min(allowed, self._spare(clock))))
+                learning = clock if self.effort.iterations is not None else clock.within(0.4 * allowed)
+                self._learn(self.surrogate.pairs_at_work(), learning.within(self._spare(clock)))
         if found is None:
             return
         costed = self._cost(found, clock)
@@ -131,31 +137,17 @@ class TrafficSearch:
     def _cool(
         self, clock: Clock, seconds: float, progress: tuple[float, float], share: float
     ) -> np.ndarray | None:
-        """The valid schedule that the surrogate likes best. With an iteration limit, `share` of it is used."""
+        """The valid schedule that the surrogate likes best. It uses `share` of an iteration limit."""
         assert self._population is not None
         steps = None if self.effort.iterations is None else round(share * self.effort.iterations)
         within = clock.within(max(self._spare(clock), 0.1))
         states = self._population.cool(within, seconds, steps, progress)
         return min(states, key=lambda state: state.best_cost, default=State()).best
 
-    def _learn(self, pairs: dict, clock: Clock) -> None:
+    def _learn(self, pairs: dict[Pair, float], clock: Clock) -> None:
         self.knowledge.measure_pairs(pairs, clock)
         self.interactions = self.surrogate.interactions(self.knowledge.together)
         self.surrogate.learn(self.interactions)
-        import os
-
-        if os.environ.get("DEBUG"):
-            print(
-                round(clock.elapsed),
-                "pairs",
-                len(pairs),
-                len(self.knowledge.together),
-                sum(v > 0.003 for v in self.knowledge._doubt.values()),
-                self.draft.cost(),
-                np.isnan(self.knowledge._measured).sum(),
-                self._costing_seconds,
-                flush=True,
-            )
 
     def _cost(self, schedule: np.ndarray, clock: Clock) -> Costed:
         began, routed = clock.elapsed, self.calendar.days_routed

@@ -19,7 +19,7 @@ _MOST_PAIRED_KINDS = 1200  # the tables of pairs are square
 
 @dataclass(frozen=True)
 class Interactions:
-    """Rows of (pattern, rank of the smaller closure, rank of the larger). Later rows overrule earlier ones."""
+    """Rows of (pattern, rank of the smaller closure, rank of the larger). Of equal rows, the last holds."""
 
     cells: np.ndarray
     spared: np.ndarray  # the share of the smaller one's cost

@@ -33,7 +33,8 @@ class TrueCosts:
         outcomes = self.calendar.route(blocked, clock)
         traffic = sum(outcome.extra_cost for outcome in outcomes.values())
         costed = Costed(schedule.copy(), cost_of(self.problem.case, starts).work + traffic, blocked, outcomes)
-        if self.best.offer(schedule, costed.cost) or np.array_equal(schedule, self.best.schedule):
+        self.best.offer(schedule, costed.cost)
+        if self.best.schedule is not None and np.array_equal(schedule, self.best.schedule):
             self.cheapest = costed
         return costed
 

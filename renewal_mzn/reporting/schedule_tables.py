@@ -28,10 +28,8 @@ def resource_table(case: Case, starts: Starts) -> pd.DataFrame:
     """One row for each run of periods with the same use, idle ones too."""
     use, rows = Occupation(case, starts).use, []
     for resource in case.resources:
-        by_period = use[resource.name]
-        for amount, run in groupby(
-            range(1, case.settings.periods + 1), lambda period: by_period.get(period, 0.0)
-        ):  # noqa: B023
+        amounts = [use[resource.name].get(period, 0.0) for period in range(case.settings.periods + 1)]
+        for amount, run in groupby(range(1, len(amounts)), amounts.__getitem__):
             periods = list(run)
             rows.append((resource.name, periods[0], periods[-1], amount, resource.available))
     return table("resource_use", rows)

@@ -1,4 +1,4 @@
-"""Traffic over the whole horizon: which days are affected, and what each costs. Equal days are routed once."""
+"""Traffic over the whole horizon: the affected days, and what each costs. Equal days are routed once."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -96,7 +96,9 @@ class TrafficCalendar:
     def ask(self, jobs: Sequence[tuple[int, Closures]], clock: Clock) -> Iterator[tuple[int, DayOutcome]]:
         """Route (pattern, closures) pairs until the clock ends, and yield each outcome with its position."""
         is_local = isinstance(self.workers, LocalWorkers)
-        return (Workers() if is_local and not self.is_large else self.workers).map(_route, self.models, jobs, clock)
+        return (Workers() if is_local and not self.is_large else self.workers).map(
+            _route, self.models, jobs, clock
+        )
 
     def forget_all_but(self, outcomes: Iterable[DayOutcome]) -> None:
         """Keep memory level during a long search."""

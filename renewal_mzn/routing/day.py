@@ -96,7 +96,9 @@ class DayModel:
 
     def clash(self, closures: Closures, outcomes: Iterable[DayOutcome]) -> float:
         """The trains too many, on the worst link, if the ways round several closures are taken at once."""
-        load = self._usual_load + sum(outcome.flow_change @ self.network.use_by_arc[outcome.changed_arcs] for outcome in outcomes)
+        load = self._usual_load + sum(
+            outcome.flow_change @ self.network.use_by_arc[outcome.changed_arcs] for outcome in outcomes
+        )
         excess = load - self.remaining(closures).ravel()[self.network.slot]
         return float(np.bincount(self._row_link, np.where(excess > 1e-6, excess, 0)).max(initial=0))
 

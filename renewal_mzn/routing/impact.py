@@ -51,7 +51,7 @@ class DayImpact:
         return self.model.layout.link_routes @ self.route_trains
 
     def trains_lost(self, usual: "DayImpact") -> np.ndarray:
-        """By link: its usual trains that no longer run over it. Trains diverted onto it do not offset them."""
+        """By link: its usual trains that no longer run over it. Those diverted onto it do not count."""
         layout = self.model.layout
         routes = np.arange(len(layout.route_names))
         shape = len(routes), len(layout.relations)
@@ -65,8 +65,8 @@ class DayImpact:
         layout, network = self.model.layout, self.model.network
         running = np.zeros((len(layout.stage_route), layout.periods, max(layout.max_wait) + 1))
         first_stage = np.searchsorted(layout.stage_route, np.arange(len(layout.route_names)))
-        departures = first_stage[layout.departure_route], layout.departure_period, 0
-        np.add.at(running, departures, self.flow[network.departing])
+        departures = first_stage[layout.departure_route], layout.departure_period
+        np.add.at(running[:, :, 0], departures, self.flow[network.departing])
         later = np.setdiff1d(np.arange(len(running)), first_stage)
         if len(later):
             running[later] = np.append(self.flow, 0)[network.arcs["onward"]].reshape(running[later].shape)

@@ -48,7 +48,9 @@ def _solve(highs: highspy.Highs, clock: Clock | None = None) -> Any:
 
 
 def _routed(solution: Any, capacity_rows: int) -> Routed:
-    return Routed(np.maximum(solution.col_value, 0), np.maximum(-np.array(solution.row_dual)[:capacity_rows], 0))
+    return Routed(
+        np.maximum(solution.col_value, 0), np.maximum(-np.array(solution.row_dual)[:capacity_rows], 0)
+    )
 
 
 class WholeDay:
