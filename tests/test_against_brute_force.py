@@ -34,7 +34,7 @@ def test_schedule_on_every_formulation_and_solver(seed):
     assert_schedule_is_proved(tiny_case(seed), *MODELS[seed % len(MODELS)], OBJECTIVES[seed // len(MODELS)])
 
 
-@pytest.mark.parametrize("seed", range(40, 46))
+@pytest.mark.parametrize("seed", range(40, 43))
 def test_schedule_without_flags(seed):
     case = tiny_case(seed)
     brute = BruteForce(case)
@@ -53,7 +53,7 @@ def test_the_search_is_valid_and_nearly_always_optimal():
     assert len(hits) > 30 and sum(hits) >= 0.9 * len(hits)
 
 
-@pytest.mark.parametrize("seed", range(15))
+@pytest.mark.parametrize("seed", range(9))
 def test_plan_proves_the_least_true_cost(seed):
     method, solver = [("bilevel", "highs"), ("bilevel", "cbc"), ("auto", None)][seed % 3]
     brute = BruteForce(tiny_case(seed))

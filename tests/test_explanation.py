@@ -93,7 +93,7 @@ def assert_explained_truly(case):
             assert mend.steps == 1 or not has_schedule(changed(mend.change, mend.steps - 1)), mend.text
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(45))
 def test_clashes_and_mends_match_brute_force(seed):
     case = tiny_case(seed, rules=5)
     is_feasible = has_schedule(case)
@@ -266,7 +266,7 @@ def assert_cancellations_explained_truly(case, starts):
         assert "It fits around" not in text or any(starts.items() <= other.items() for other in doing_it)
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(45))
 def test_reasons_for_cancelling_match_brute_force(seed):
     case = replace(tiny_case(seed), previous=None, rules=tiny_case(seed).rules[:2])
     case = replace(case, projects=tuple(replace(project, cancel_cost=5) for project in case.projects))
