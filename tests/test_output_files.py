@@ -94,7 +94,6 @@ def test_a_loaded_result_writes_every_file_without_pyplot(tmp_path):
     script = (
         "import sys, renewal_mzn, renewal_mzn.reporting.presentation as presentation\n"
         "assert not {'pandas', 'matplotlib'} & set(sys.modules)\n"
-        "presentation.preload()\n"
         "renewal_mzn.load_result(sys.argv[1]).write(sys.argv[2])\n"
         "assert 'matplotlib.pyplot' not in sys.modules"
     )

@@ -7,7 +7,6 @@ from typing import Any
 
 import renewal_mzn
 from renewal_mzn.cli.flags import Commands, Pairs, add_command
-from renewal_mzn.cli.summary import summary_text
 
 EXIT_CODES = {"optimal": 0, "feasible": 0, "infeasible": 3, "unknown": 4}
 _OPTIMISING = "case --out --set --time-limit --solver --threads --seed --iterations --start --resume --quiet"
@@ -94,6 +93,8 @@ def add_day_flags(parser: argparse.ArgumentParser) -> None:
 
 def _solve(name: str) -> Callable[..., int]:
     def run(**options: Any) -> int:
+        from renewal_mzn.cli.summary import summary_text  # it needs pandas, which --help need not wait for
+
         result = getattr(renewal_mzn, name)(**options)
         code = EXIT_CODES[result.status]
         if code or not options["quiet"]:

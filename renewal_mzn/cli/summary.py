@@ -1,23 +1,11 @@
 """A result in a few lines of text."""
 
-from __future__ import annotations
-
 from pathlib import Path
-from typing import TYPE_CHECKING
 
-if TYPE_CHECKING:
-    from renewal_mzn.result import Result
+from renewal_mzn.reporting import wording
+from renewal_mzn.reporting.timeline import settings_of, span_text
+from renewal_mzn.result import Result
 
-_PARTS = {
-    "cancel_cost": "cancelled projects",
-    "resource_cost": "resource peaks",
-    "task_cost": "work by time",
-    "disturbed_period_cost": "disturbed periods",
-    "move_cost": "moved tasks",
-    "deferral_cost": "deferral",
-    "benefit": "benefit",
-    "traffic_cost": "traffic",
-}
 _MOST_LINES = 30
 
 
@@ -43,13 +31,7 @@ def summary_text(result: Result, out: str | None) -> str:
     told_already = result.case.notes if result.case else ()
     lines += [f"Note: {note}" for note in summary["notes"] if note not in told_already]
     if out is None:
-        spans = result.schedule.groupby("project", sort=False)
-        lines += _capped(
-            [
-                f"{name}: " + ", ".join(f"{r.task} {r.start}-{r.end}" for r in rows.itertuples())
-                for name, rows in spans
-            ]
-        )
+        lines += _capped(_schedule_lines(result))
         lines.append("Nothing was written. Add --out DIR to keep the results.")
     else:
         report = Path(out, "report.html")
@@ -78,15 +60,17 @@ def _cost_parts(result: Result) -> list[str]:
     summary = result.summary
     if "work_cost" not in summary:
         return []
-    parts = {label: summary.get(key) for key, label in _PARTS.items()}
-    objective = summary["options"].get("objective")
-    if objective == "blocking":
-        del parts[_PARTS["resource_cost"]]
-    if objective in ("combined", "blocking"):
-        parts[f"disruption (B^LB {summary['blocking_lower']:g}, B^UB {summary['blocking_upper']:g})"] = (
-            summary["disruption_cost"]
-        )
-    return [f"{value:14.4f}  {label}" for label, value in parts.items() if value]
+    labels = dict(wording.PARTS)
+    labels["disruption_cost"] += f" (B^LB {summary['blocking_lower']:g}, B^UB {summary['blocking_upper']:g})"
+    return [f"{value:14.4f}  {labels[key]}" for key, value in wording.cost_parts(summary).items() if value]
+
+
+def _schedule_lines(result: Result) -> list[str]:
+    settings = settings_of(result.summary)
+    return [
+        f"{row.project} {row.task}: {span_text(row.start, row.end, settings)}"
+        for row in result.schedule.itertuples()
+    ]
 
 
 def _capped(lines: list[str]) -> list[str]:

@@ -62,7 +62,7 @@ class Optimisation:
         if broken := check(case, case.previous):
             more = f", and {len(broken) - 1} more" if len(broken) > 1 else ""
             self.run.notes.append(
-                f"The --start schedule breaks a rule ({broken[0].message}{more}), so it is only a guide."
+                f"The --start schedule breaks a rule ({broken[0].message}{more}), so it only guides."
             )
             return None
         return self.best.problem.as_schedule(case.previous)

@@ -5,7 +5,6 @@ Every command imports this module, so the heavy libraries are imported only when
 
 from __future__ import annotations
 
-from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -36,13 +35,6 @@ def write_presentation(result: Result, folder: Path) -> None:
         write_workbook(result, folder / "plan.xlsx")
 
 
-def preload() -> None:
-    """Import the libraries and compile the templates ahead of time. Any thread may do so."""
-    for module in ("pictures", "report_page", "workbook"):
-        import_module(f"renewal_mzn.reporting.{module}")
-    import_module("renewal_mzn.reporting.rendering").compile_templates()
-
-
 def seconds_needed(case: Case) -> float:
     """Two to five times what `write_presentation` takes, going by the rows of the result's tables."""
     settings = case.settings
@@ -60,4 +52,4 @@ def seconds_needed(case: Case) -> float:
     )
     link_periods = 2 * len(case.links) * settings.traffic_periods if case.relations else 0
     rows = 2 * blocked_days + resource_runs + link_periods + settings.days + len(case.relations)
-    return 1.2 + 0.01 * min(len(case.projects), 50) + 1e-4 * len(case.tasks) + 4e-5 * rows
+    return 1.4 + 0.01 * min(len(case.projects), 50) + 1e-4 * len(case.tasks) + 1.2e-4 * rows

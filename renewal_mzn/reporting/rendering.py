@@ -1,4 +1,4 @@
-"""The Jinja templates of the pages and the workbook. Everything that they print is escaped."""
+"""The Jinja templates of the pages. Everything that they print is escaped."""
 
 from functools import cache
 from pathlib import Path
@@ -14,12 +14,6 @@ _HERE = Path(__file__).parent
 
 def render(template: str, **context: Any) -> str:
     return _environment().get_template(template).render(context)
-
-
-def compile_templates() -> None:
-    """Do now what the first `render` of each template would."""
-    for name in _environment().list_templates(["j2"]):
-        _environment().get_template(name)
 
 
 @cache

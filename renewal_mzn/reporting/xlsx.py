@@ -1,46 +1,34 @@
-"""Write tables as an .xlsx file. openpyxl would take seconds of a national run's time limit for this."""
+"""Write formatted tables as an .xlsx file."""
 
 import math
-import re
-import zipfile
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
-from datetime import date, datetime, timedelta
-from enum import IntEnum
-from html import escape
+from datetime import date, datetime
+from enum import Enum
+from io import BytesIO
 from pathlib import Path
 from typing import Any
 
+import xlsxwriter
+
 from renewal_mzn.case.text import protect
-from renewal_mzn.reporting.rendering import render
 
 MOST_ROWS = 1_048_575  # below the header
-_MOST_LETTERS = 32_767
-_EPOCH, _FIRST_DATE = datetime(1899, 12, 30), datetime(1900, 3, 1)
-_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
-_EXCEL_ESCAPE = re.compile("_(?=x[0-9A-Fa-f]{4}_)")  # Excel would read _x0041_ as A
-_SHARED_PARTS = {
-    "[Content_Types].xml": "content_types",
-    "_rels/.rels": "package_relations",
-    "xl/workbook.xml": "workbook",
-    "xl/_rels/workbook.xml.rels": "workbook_relations",
-    "xl/styles.xml": "styles",
-    "xl/sharedStrings.xml": "strings",
-}
+_FIRST_DATE = datetime(1900, 3, 1)  # Excel's calendar is wrong before it
 
 
-class Style(IntEnum):
-    """The cell formats of templates/xlsx/styles.xml.j2, in their order there."""
+class Style(Enum):
+    """The values are XlsxWriter's format properties."""
 
-    GENERAL = 0
-    HEADER = 1
-    TEXT = 2
-    QUOTED_TEXT = 3  # stays text when it is edited, although it looks like a formula
-    AMOUNT = 4
-    SHARE = 5
-    DATE = 6
-    MOMENT = 7
-    PROSE = 8
+    GENERAL = {"num_format": "General"}
+    HEADER = {"bold": True, "font_color": "#FFFFFF", "bg_color": "#1F3A5F"}
+    TEXT = {"num_format": "@"}
+    QUOTED_TEXT = {"num_format": "@", "quote_prefix": True}  # looks like a formula, and stays text if edited
+    AMOUNT = {"num_format": "#,##0.00"}
+    SHARE = {"num_format": "0.0%"}
+    DATE = {"num_format": "yyyy-mm-dd"}
+    MOMENT = {"num_format": "yyyy-mm-dd hh:mm"}
+    PROSE = {"text_wrap": True, "align": "left", "valign": "top"}
 
 
 @dataclass(frozen=True)
@@ -53,10 +41,6 @@ class Sheet:
     has_filter: bool = True
 
     @property
-    def letters(self) -> list[str]:
-        return [chr(ord("A") + n) for n in range(len(self.header))]  # no table has more than 26 columns
-
-    @property
     def widths(self) -> list[int]:
         least = {Style.MOMENT: 18, Style.DATE: 12, Style.AMOUNT: 14}
         widths = []
@@ -67,43 +51,30 @@ class Sheet:
 
 
 def write_xlsx(path: Path, sheets: Sequence[Sheet]) -> None:
-    strings: dict[str, int] = {}
-    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as package:
-        bodies = [_rows_xml(sheet, strings) for sheet in sheets]
-        texts = [_escaped(text) for text in strings]
-        for part, template in _SHARED_PARTS.items():
-            package.writestr(part, render(f"xlsx/{template}.xml.j2", sheets=sheets, strings=texts))
-        for n, (sheet, body) in enumerate(zip(sheets, bodies, strict=True), 1):
-            package.writestr(
-                f"xl/worksheets/sheet{n}.xml", render("xlsx/sheet.xml.j2", sheet=sheet, rows=body)
-            )
+    content = BytesIO()  # so that a full disk is a plain OSError
+    with xlsxwriter.Workbook(content, {"in_memory": True}) as workbook:
+        formats = {style.name: workbook.add_format(style.value) for style in Style}
+        for sheet in sheets:
+            _fill(workbook.add_worksheet(sheet.name), sheet, formats)
+    path.write_bytes(content.getvalue())
 
 
-def _rows_xml(sheet: Sheet, strings: dict[str, int]) -> str:
-    letters, parts = sheet.letters, []
-    for number, row in enumerate([sheet.header, *sheet.rows], 1):
-        styles = sheet.styles if number > 1 else [Style.HEADER] * len(row)
-        cells = (
-            _cell_xml(f"{letter}{number}", value, style, strings)
-            for letter, value, style in zip(letters, row, styles, strict=True)
-            if value is not None
-        )
-        parts.append(f'<row r="{number}">{"".join(cells)}</row>')
-    return "".join(parts)
-
-
-def _cell_xml(place: str, value: Any, style: Style, strings: dict[str, int]) -> str:
-    if isinstance(value, datetime) and value >= _FIRST_DATE:
-        value = (value - _EPOCH) / timedelta(days=1)
-    elif isinstance(value, date | bool) or (isinstance(value, float) and not math.isfinite(value)):
-        value = str(value)
-    if not isinstance(value, str):
-        return f'<c r="{place}" s="{style:d}"><v>{value}</v></c>'
-    if style is Style.TEXT and protect(value) != value:
-        style = Style.QUOTED_TEXT
-    return f'<c r="{place}" s="{style:d}" t="s"><v>{strings.setdefault(value, len(strings))}</v></c>'
-
-
-def _escaped(text: str) -> str:
-    text = _EXCEL_ESCAPE.sub("_x005F_", _NOT_IN_XML.sub("\ufffd", text[:_MOST_LETTERS]))
-    return escape(text, quote=False).replace("\r", "&#13;")
+def _fill(worksheet: Any, sheet: Sheet, formats: dict[str, Any]) -> None:
+    worksheet.freeze_panes(1, 0)
+    if sheet.has_filter:
+        worksheet.autofilter(0, 0, len(sheet.rows), len(sheet.header) - 1)
+    for column, (name, style, width) in enumerate(zip(sheet.header, sheet.styles, sheet.widths, strict=True)):
+        usual = formats[style.name]
+        worksheet.set_column(column, column, width, usual, {"hidden": name in sheet.hidden})
+        worksheet.write_string(0, column, name, formats["HEADER"])
+        for number, row in enumerate(sheet.rows, 1):
+            value = row[column]
+            if isinstance(value, datetime) and value >= _FIRST_DATE:
+                worksheet.write_datetime(number, column, value, usual)
+            elif isinstance(value, str | date | bool) or (value is not None and not math.isfinite(value)):
+                is_risky = style is Style.TEXT and protect(str(value)) != str(value)
+                worksheet.write_string(
+                    number, column, str(value), formats["QUOTED_TEXT"] if is_risky else usual
+                )
+            elif value is not None:
+                worksheet.write_number(number, column, value, usual)
