@@ -13,10 +13,8 @@ array[1..columns] of int: column_first;         % where its tasks' starts begin 
 array[int] of T: column_start;
 bool: pricing;                                  % opens the probes below
 
-% Task i's start t is number probe_offset[i] + t. The offsets are fixed, but only variables reach the caller.
+% Task i's start t is number offset[i] + t.
 array[I] of int: offset = [sum(j in 1..i - 1)(card(START[j])) - earliest[i] + 1 | i in I];
-array[I] of var int: probe_offset :: add_to_output;
-constraint forall(i in I)(probe_offset[i] = offset[i]);
 set of int: STARTS = 1..sum(i in I)(card(START[i]));
 
 array[1..columns] of var 0..1: chosen;          % y_uv
@@ -24,11 +22,20 @@ array[1..columns] of var 0..1: chosen;          % y_uv
 % A probe stands for one entry of a column that is yet to be made. The caller holds it at 0 and reads its
 % reduced cost, which is the dual price of that entry. A new column is the sum of its entries' probes.
 array[U] of var 0..bool2int(pricing): project_probe :: add_to_output;
-array[STARTS] of var 0..bool2int(pricing): start_probe :: add_to_output;
+
+% The caller does not know START, so there is a probe for each period of each task's window.
+array[I] of int: window_length = [max(0, window_last[i] - window_first[i] + 1) | i in I];
+array[I] of int: probe_offset = [sum(j in 1..i - 1)(window_length[j]) - window_first[i] + 1 | i in I];
+array[1..if pricing then sum(window_length) else 0 endif] of var 0..1: start_probe :: add_to_output;
+function var int: probe(I: i, T: t) = if pricing then start_probe[probe_offset[i] + t] else 0 endif;
+
+% Also held at 0. Without it, the compiler would fix at 1 the probe of a project that must be done and has no
+% column yet, and drop the row that its columns need.
+array[U] of var 0..bool2int(pricing): stand_in :: add_to_output;
 
 % Exactly one schedule is chosen for each project, or it is cancelled.
 constraint forall(u in U where fits[u])(
-  sum(v in 1..columns where column_project[v] = u)(chosen[v]) + project_probe[u] + s[u] = 1
+  sum(v in 1..columns where column_project[v] = u)(chosen[v]) + project_probe[u] + stand_in[u] + s[u] = 1
 );
 
 array[STARTS] of var 0..1: starting;
@@ -36,7 +43,7 @@ constraint forall(i in I)(let {
   array[int] of int: own = [v | v in 1..columns where column_project[v] = project[i]];
   int: w = i - min(W[project[i]]);
 } in forall(t in START[i])(
-  z(i, t) = sum(v in own where column_start[column_first[v] + w] = t)(chosen[v]) + start_probe[offset[i] + t]
+  z(i, t) = sum(v in own where column_start[column_first[v] + w] = t)(chosen[v]) + probe(i, t)
 ));
 
 function var int: z(int: i, int: t) = if t in START[i] then starting[offset[i] + t] else 0 endif;

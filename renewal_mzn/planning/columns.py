@@ -76,12 +76,14 @@ class _PricedMaster:
     def __init__(self, relaxation: Relaxation) -> None:
         self.relaxation = relaxation
         self.tasks_of = relaxation.pool.problem.tasks_of
-        self.project_probe, self.start_probe = (
-            relaxation.locate(name)[0] for name in ("project_probe", "start_probe")
+        self.project_probe, self.start_probe, stand_in = (
+            relaxation.locate(name)[0] for name in ("project_probe", "start_probe", "stand_in")
         )
         # The probe of task i's start t is number probe_offset[i] + t.
-        self.probe_offset = relaxation.locate("probe_offset")[1].astype(int) - 1
-        probes = np.concatenate([self.project_probe, self.start_probe])
+        first, last = np.array(relaxation.pool.problem.window, int).reshape(-1, 2).T
+        lengths = np.maximum(0, last - first + 1)
+        self.probe_offset = np.cumsum(lengths) - lengths - first
+        probes = np.concatenate([self.project_probe, self.start_probe, stand_in])
         probes = np.unique(probes[probes >= 0]).astype(np.int32)
         relaxation.highs.changeColsBounds(len(probes), probes, np.zeros(len(probes)), np.zeros(len(probes)))
         self.matrix = relaxation.program.matrix.tocsc()
