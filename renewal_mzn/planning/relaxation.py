@@ -22,7 +22,7 @@ class Relaxation:
         self.highs = load(self.program, relaxed=True)
         shape = len(pool.links), pool.problem.periods
         self._blocked, self._blocked_fixed = (part.reshape(shape) for part in self.locate("blocked"))
-        self._day_cost, _ = self.locate("day_cost")
+        self._day_cost, self._day_cost_fixed = self.locate("day_cost")
         self.values = np.zeros(0)
         self.objective = -np.inf
 
@@ -52,7 +52,7 @@ class Relaxation:
 
         Returns their number, and the traffic cost that the solution overlooked.
         """
-        blocked, day_costs = self.blocked(), self.values[self._day_cost]
+        blocked, day_costs = self.blocked(), np.append(self.values, 0)[self._day_cost] + self._day_cost_fixed
         outcomes = self.pool.calendar.route(blocked, clock)
         self.pool.learn(outcomes.items())
         rows = self.pool.hold_strongest(blocked, day_costs)
@@ -69,10 +69,11 @@ class Relaxation:
             period = self.pool.first_period[day] + slot
             inside = period < self.pool.problem.periods
             at, price = (link[inside], period[inside]), price[inside]
-            is_open = self._blocked[at] >= 0
-            columns += [self._day_cost[day], *self._blocked[at][is_open]]
-            factors += [1.0, *-price[is_open]]
-            constants.append(self.pool.constants[cut] + price @ self._blocked_fixed[at])
+            terms, weights = np.append(self._day_cost[day], self._blocked[at]), np.append(1.0, -price)
+            columns += terms[terms >= 0].tolist()
+            factors += weights[terms >= 0].tolist()
+            fixed = np.append(self._day_cost_fixed[day], self._blocked_fixed[at])
+            constants.append(self.pool.constants[cut] - weights @ fixed)
             starts.append(len(columns))
         matrix = sparse.csr_array((factors, columns, starts), (len(rows), self.highs.getNumCol()))
         matrix.sum_duplicates()

@@ -21,6 +21,7 @@ from renewal_mzn.solving.processes import kill_descendants, python_command
 from renewal_mzn.solving.solvers import HIGHS, Solver, minizinc_executable, register
 
 Values = dict[str, Any]
+COMPILE_FLAGS = ("--compile", "--output-mode", "dzn")
 
 
 @dataclass
@@ -89,12 +90,14 @@ def solve(
 def compile_linear(model: Path, data: Sequence[str], clock: Clock | None = None) -> flatzinc.FlatModel:
     """Compile to linear FlatZinc, for programs that are solved many times with small changes."""
     with _workspace(model, data) as (folder, files):
-        flat = folder / "model.fzn"
-        command = [str(minizinc_executable()), "--solver", register(HIGHS, folder), "--compile"]
-        command += ["--no-output-ozn", "--output-mode", "dzn", "--fzn", str(flat), *files]
+        flat, output = folder / "model.fzn", folder / "model.ozn"
+        command = [str(minizinc_executable()), "--solver", register(HIGHS, folder), *COMPILE_FLAGS]
+        command += ["--fzn", str(flat), "--ozn", str(output), *files]
         list(_events(folder, {"compile": command}, clock or Clock(), "MiniZinc"))
         try:
-            return flatzinc.parse(flat.read_text(encoding="utf-8"))
+            compiled = flatzinc.parse(flat.read_text(encoding="utf-8"))
+            flatzinc.name_outputs(compiled, output.read_text(encoding="utf-8"))
+            return compiled
         except (flatzinc.FlatZincError, FileNotFoundError) as error:
             raise SolverError(f"MiniZinc wrote no usable model ({error}). {_ADVICE}") from error
 

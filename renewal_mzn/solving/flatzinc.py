@@ -45,6 +45,10 @@ _DECLARATION = re.compile(r"(?:array\s*\[[^\]]*\]\s*of\s+)?(var\s+)?([^:]+):\s*(
 _OUTPUT_ARRAY = re.compile(r"output_array\(\s*\[([^\]]*)\]")
 _WARM_START = re.compile(r"\bwarm_start\((\[[^\]]*\]|\w+),\s*(\[[^\]]*\]|\w+)\)")
 _GOAL = re.compile(r"\b(?:satisfy|(minimize|maximize)\s+(\S+))$")
+_OUTPUT_DEFINITION = re.compile(
+    r"array\s*\[[^\]]*\]\s*of\s+(int|float)\s*:\s*(\w+)\s*=\s*"
+    r"(?:array\dd\([^\[]*,\s*)?(?:(\w+)|\[([-+\d.e,|\s]*)\])\)?"
+)
 
 
 def parse(text: str) -> FlatModel:
@@ -60,6 +64,25 @@ def parse(text: str) -> FlatModel:
     if not reader.model.goal:
         raise FlatZincError("the solve item is missing")
     return reader.model
+
+
+def name_outputs(model: FlatModel, output_model: str) -> None:
+    """Give the output arrays the names that the MiniZinc model has for them, from the text of its .ozn.
+
+    Later compilers than 2.6 write an array of several dimensions under a name of their own, and leave out
+    one that is wholly fixed. Only the .ozn tells what became of them.
+    """
+    written = dict(model.outputs)
+    for item in _STRING_OR_COMMENT.sub("", output_model).split(";"):
+        if not (match := _OUTPUT_DEFINITION.fullmatch(item.strip())):
+            continue
+        kind, name, alias, literal = match.groups()
+        if alias in written:
+            model.outputs[name] = written[alias]
+        elif literal is not None and name not in written:
+            numbers = re.findall(r"[^,|\s]+", literal)
+            terms: list[Term] = [int(text) if kind == "int" else float(text) for text in numbers]
+            model.outputs[name] = Output(terms, kind, [f"1..{len(terms)}"])
 
 
 class _Reader:
