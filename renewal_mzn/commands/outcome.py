@@ -80,7 +80,7 @@ class Optimisation:
             summary["seconds_to_first_schedule"] = round(best.seconds_to_first or 0, 3)
             if not math.isfinite(best.cost):
                 run.notes.append(
-                    "The schedule is valid, but time ran out before its days were routed. `evaluate` costs it."
+                    "The schedule is valid, but time ran out before its days were routed. Use `evaluate`."
                 )
         elif best.infeasible:
             explanation = explain_infeasibility(run.case, run.clock, run.threads)

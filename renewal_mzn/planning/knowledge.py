@@ -41,6 +41,8 @@ class Knowledge:
         self.patterns = sorted(
             calendar.models, key=lambda pattern: -calendar.models[pattern].layout.trains.sum()
         )
+        position = {pattern: p for p, pattern in enumerate(self.patterns)}
+        self.day_pattern = np.array([position.get(each, len(position)) for each in calendar.pattern.values()])
         self.marks = np.unique(np.round(np.linspace(0, calendar.slots, _MOST_MARKS + 1)).astype(int))
         self.whole = 0, len(self.marks) - 1
         # By kind, pattern, and the marks at which the closure begins and ends.
@@ -49,7 +51,7 @@ class Knowledge:
             for p, pattern in enumerate(self.patterns):
                 for run in sorted(combinations(range(len(self.marks)), 2), key=lambda run: run != self.whole):
                     self._overload[kind, p, *run] = calendar.models[pattern].overload(
-                        self._closures([kind], run)
+                        self.closures([kind], run)
                     )
                     if not self._overload[kind, p, *self.whole]:
                         break
@@ -59,7 +61,7 @@ class Knowledge:
         self._shared = self._shared_trains()
         self.together: dict[Pair, float] = {}  # the cost of a whole day of both
 
-    def _closures(self, kinds: Iterable[int], run: tuple[int, int]) -> Closures:
+    def closures(self, kinds: Iterable[int], run: tuple[int, int]) -> Closures:
         amounts: dict[int, float] = {}
         for kind in kinds:
             for link, amount in self.kinds[kind].items():
@@ -86,7 +88,7 @@ class Knowledge:
             open_cells = [tuple(cell) for cell in np.argwhere(np.isnan(self._measured)).tolist()]
             cells = [cell for cell in open_cells if (cell[2:] == self.whole) == whole_days]
             cells.sort(key=lambda cell: (whole_days and cell[1], -guesses[cell]))
-            questions = [(p, self._closures([kind], (first, last))) for kind, p, first, last in cells]
+            questions = [(p, self.closures([kind], (first, last))) for kind, p, first, last in cells]
             for position, outcome in self._ask(questions, clock):
                 kind, p = cells[position][:2]
                 if whole_days:
@@ -105,6 +107,24 @@ class Knowledge:
             rate = np.where(known > 0, costs.sum(axes, keepdims=True) / np.maximum(known, 1e-12), rate)
         return np.where(is_known, self._measured, rate * self._overload)
 
+    def task_costs(self, by_slots: np.ndarray, chain: Chain, w: int) -> np.ndarray:
+        """A task's cost by delay: the part of its first day, its whole days, and the part of its last."""
+        slots, settings = by_slots.shape[-1] - 1, self.problem.case.settings
+        by_slots = np.concatenate([by_slots, np.zeros_like(by_slots[:1])])  # for days without traffic
+        slots_per_period = max(1, round(settings.period_hours / 24))
+        first = (chain.soonest[w] - 1 + np.arange(chain.width)) * slots_per_period
+        first_day, opening = np.divmod(first, slots)
+        last_day, closing = np.divmod(first + chain.duration[w] * slots_per_period - 1, slots)
+        pattern = self.day_pattern
+        whole = np.concatenate([[0], np.cumsum(by_slots[pattern[first_day[0] : last_day[-1] + 1], 0, slots])])
+        between = whole[last_day - first_day[0]] - whole[first_day + 1 - first_day[0]]
+        several = (
+            by_slots[pattern[first_day], opening, slots]
+            + between
+            + by_slots[pattern[last_day], 0, closing + 1]
+        )
+        return np.where(first_day == last_day, by_slots[pattern[first_day], opening, closing + 1], several)
+
     # Closures in pairs
 
     def measure_pairs(self, days_together: Mapping[Pair, float], clock: Clock) -> None:
@@ -118,7 +138,7 @@ class Knowledge:
             if pair not in self._doubt and not sizing_up.expired:
                 known = [self._way_round[p, kind] for kind in (one, other) if (p, kind) in self._way_round]
                 clash = self.calendar.models[self.patterns[p]].clash(
-                    self._closures((one, other), self.whole), known
+                    self.closures((one, other), self.whole), known
                 )
                 self._doubt[pair] = price * clash + self._shared.get((one, other), 0) * min(
                     whole_day[[one, other], p]
@@ -128,7 +148,7 @@ class Knowledge:
                 stakes[pair] = days * self._doubt[pair]
         chosen = sorted(stakes, key=lambda pair: -stakes[pair])
         for position, outcome in self._ask(
-            [(p, self._closures(kinds, self.whole)) for p, *kinds in chosen], clock
+            [(p, self.closures(kinds, self.whole)) for p, *kinds in chosen], clock
         ):
             self.together[chosen[position]] = outcome.extra_cost
 

@@ -10,6 +10,7 @@ import numpy as np
 from renewal_mzn.planning.knowledge import Knowledge, Pair
 from renewal_mzn.planning.polish import Polisher
 from renewal_mzn.planning.surrogate import Interactions, Surrogate
+from renewal_mzn.planning.traffic_bound import traffic_bound
 from renewal_mzn.planning.true_cost import Costed, TrueCosts
 from renewal_mzn.scheduling.optimise import Effort, longest_cooling
 from renewal_mzn.scheduling.search.annealing import State, Stretch, anneal
@@ -62,10 +63,12 @@ class TrafficSearch:
         self.knowledge = Knowledge(self.costs.problem, self.calendar)
         if schedule is not None:
             self._time_costing(schedule, clock)
+        spare = self._spare(clock)
         self.knowledge.measure_alone(
-            clock.within(
-                max(0.25 * self._spare(clock), min(0.5 * self._spare(clock), 15), 0.03 * clock.remaining)
-            )
+            clock.within(max(0.25 * spare, min(0.5 * spare, 15), 0.03 * clock.remaining))
+        )
+        self.best.raise_bound(
+            traffic_bound(self.knowledge, self.chains, clock.within(0.03 * clock.remaining))
         )
         self.surrogate = Surrogate(self.knowledge, self.chains)
         self.draft = Draft(self.costs.problem, self.chains, self.surrogate)

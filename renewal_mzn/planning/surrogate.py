@@ -28,20 +28,16 @@ class Interactions:
 
 class Surrogate(Disruption):
     def __init__(self, knowledge: Knowledge, chains: Mapping[int, Chain]) -> None:
-        self.chains, self.problem = chains, knowledge.problem
+        self.chains = chains
         calendar, periods = knowledge.calendar, knowledge.problem.periods
         alone = knowledge.alone()
         self.whole_day = alone[:, :, 0, -1]
         by_slots = _interpolated(alone, knowledge.marks)
         patterns = len(knowledge.patterns)
-        position = {pattern: p for p, pattern in enumerate(knowledge.patterns)}
-        self.day_pattern = np.array(
-            [position.get(pattern, patterns) for pattern in calendar.pattern.values()]
-        )
         self._own_cost = {
             project: np.array(
                 [
-                    self._stand_alone(by_slots[knowledge.task_kind[task]], chain, w)
+                    knowledge.task_costs(by_slots[knowledge.task_kind[task]], chain, w)
                     for w, task in enumerate(chain.tasks)
                 ]
             )
@@ -59,7 +55,7 @@ class Surrogate(Disruption):
         profile /= profile.sum(axis=1, keepdims=True)
         self.weight, self.pattern = np.zeros(periods), np.full(periods, patterns - 1)
         for day in calendar.days:
-            span, p = calendar.periods_of(day), self.day_pattern[day - 1]
+            span, p = calendar.periods_of(day), knowledge.day_pattern[day - 1]
             self.weight[span] += profile[p, : len(span)]
             self.pattern[span] = np.minimum(self.pattern[span], p)
         self.weight += 1e-9
@@ -71,9 +67,8 @@ class Surrogate(Disruption):
         self.rank_of_kind = np.zeros(len(knowledge.kinds), int)
         self.rank_of_kind[self.ranked_kinds] = np.arange(len(self.ranked_kinds))
         self.task_rank = self.rank_of_kind[knowledge.task_kind]
-        self._column = self.pattern * len(
-            self.ranked_kinds
-        )  # where a period's pattern begins in a table's row
+        # Where a period's pattern begins in a table's row.
+        self._column = self.pattern * len(self.ranked_kinds)
         self._ranks = {
             u: np.unique(self.task_rank[chain.tasks], return_inverse=True) for u, chain in chains.items()
         }
@@ -83,9 +78,8 @@ class Surrogate(Disruption):
         }
 
         self.lanes = Lanes(periods, int)
-        self._share = np.zeros(
-            (1, periods)
-        )  # by lane: the part of its task's own cost that falls in the period
+        # By lane: the part of its task's own cost that falls in the period, and the share of it spared.
+        self._share = np.zeros((1, periods))
         self._spared = np.zeros((1, periods))
         self._period_cost = np.zeros(periods)
         self._stale = np.zeros(periods, bool)
@@ -95,24 +89,6 @@ class Surrogate(Disruption):
             share = self.whole_day[kind, self.pattern[when]] * self.weight[when]
             self._occupy(-1 - number, when, np.full(len(when), self.rank_of_kind[kind]), share)
             self._fixed_cost += share.sum()
-
-    def _stand_alone(self, by_slots: np.ndarray, chain: Chain, w: int) -> np.ndarray:
-        """A task's cost by delay: the part of its first day, its whole days, and the part of its last."""
-        slots, settings = by_slots.shape[-1] - 1, self.problem.case.settings
-        by_slots = np.concatenate([by_slots, np.zeros_like(by_slots[:1])])  # for days without traffic
-        slots_per_period = max(1, round(settings.period_hours / 24))
-        first = (chain.soonest[w] - 1 + np.arange(chain.width)) * slots_per_period
-        first_day, opening = np.divmod(first, slots)
-        last_day, closing = np.divmod(first + chain.duration[w] * slots_per_period - 1, slots)
-        pattern = self.day_pattern
-        whole = np.concatenate([[0], np.cumsum(by_slots[pattern[first_day[0] : last_day[-1] + 1], 0, slots])])
-        between = whole[last_day - first_day[0]] - whole[first_day + 1 - first_day[0]]
-        several = (
-            by_slots[pattern[first_day], opening, slots]
-            + between
-            + by_slots[pattern[last_day], 0, closing + 1]
-        )
-        return np.where(first_day == last_day, by_slots[pattern[first_day], opening, closing + 1], several)
 
     # What is known of pairs
 

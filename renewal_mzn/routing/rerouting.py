@@ -15,7 +15,7 @@ from scipy import sparse
 from renewal_mzn.errors import SolverError
 from renewal_mzn.routing.network import FlowNetwork
 from renewal_mzn.solving.clock import Clock
-from renewal_mzn.solving.highs import add_columns, add_rows, optimise, quiet_highs
+from renewal_mzn.solving.highs import add_columns, add_rows, optimise, quiet_highs, set_upper_limits
 
 _LARGEST_WHOLE = 3000  # arcs: up to here, solving everything again beats finding out what to solve
 _TOLERANCE = 1e-7
@@ -76,9 +76,9 @@ class WholeDay:
             self._local.basis = basis = highspy.HighsBasis()
             basis.col_status, basis.row_status = (list(map(highspy.HighsBasisStatus, s)) for s in self._basis)
             self._local.highs.setOptionValue("simplex_scale_strategy", 0)  # scaling would outlast clearSolver
-        highs, rows = self._local.highs, np.arange(len(capacity), dtype=np.int32)
+        highs = self._local.highs
         highs.clearSolver()
-        highs.changeRowsBounds(len(rows), rows, np.full(len(rows), -np.inf), capacity)
+        set_upper_limits(highs, capacity)
         highs.setBasis(self._local.basis)
         return _routed(_solve(highs), len(capacity))
 

@@ -137,16 +137,19 @@ def _is_within_reach(problem: Problem, setup: Setup, effort: Effort) -> bool:
 
 
 def _search(best: Incumbent, population: Population, clock: Clock, iterations: int | None) -> None:
-    longest = longest_cooling(best.problem)
+    longest, is_first = longest_cooling(best.problem), True
     while not (best.is_settled or clock.remaining < 0.05 or not len(best.problem.duration)):
         runs = max(1, round(clock.remaining / longest)) if iterations is None else 1
-        for state in population.cool(clock, clock.remaining / runs, iterations):
+        # A long cooling finds nothing good until late, so a short one goes first.
+        seconds = clock.remaining / runs * (0.07 if is_first else 1)
+        for state in population.cool(clock, seconds, iterations):
             _take(best, state)
             if best.is_settled:
                 return
         if iterations is not None:
             return
         population.restart(best.schedule)
+        is_first = False
 
 
 def _take(best: Incumbent, state: State) -> None:

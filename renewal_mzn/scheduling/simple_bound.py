@@ -8,8 +8,10 @@ from renewal_mzn.scheduling.problem import Problem
 from renewal_mzn.scheduling.search.chain import Chain
 
 
-def separate_bound(problem: Problem, chains: Mapping[int, Chain]) -> float:
-    """Bound the problem's objective.
+def separate_bound(
+    problem: Problem, chains: Mapping[int, Chain], traffic: Mapping[int, np.ndarray] | None = None
+) -> float:
+    """Bound the problem's objective, plus `traffic`: each project's least traffic cost by task and delay.
 
     A project that is done pays its own cheapest way, and a share of what projects pay together. For any
     weights that add up to 1, a maximum is at least the weighted mean. So a peak is at least the mean use
@@ -33,7 +35,9 @@ def separate_bound(problem: Problem, chains: Mapping[int, Chain]) -> float:
             continue
         chain = chains[project]
         delays = np.arange(chain.width)
-        costs = chain.own_cost + (per_period[tasks] * chain.duration)[:, None]
+        costs = (
+            chain.own_cost + (per_period[tasks] * chain.duration)[:, None] + (traffic or {}).get(project, 0)
+        )
         if total_price:
             costs += total_price * np.array(
                 [problem.blocking_totals(i, chain.soonest[w] + delays) for w, i in enumerate(tasks)]

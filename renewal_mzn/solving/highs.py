@@ -1,5 +1,7 @@
 """Load matrices into HiGHS."""
 
+from typing import Any
+
 import highspy
 import numpy as np
 from scipy import sparse
@@ -38,6 +40,12 @@ def add_columns(highs: highspy.Highs, columns: sparse.csc_array, cost: np.ndarra
     _check(
         highs.addCols(count, cost, *bounds, columns.nnz, columns.indptr[:-1], columns.indices, columns.data)
     )
+
+
+def set_upper_limits(highs: Any, limits: np.ndarray) -> None:
+    """Make the first rows read: at most `limits`."""
+    count = len(limits)
+    _check(highs.changeRowsBounds(count, np.arange(count, dtype=np.int32), np.full(count, -np.inf), limits))
 
 
 def optimise(highs: highspy.Highs, clock: Clock | None = None) -> bool:

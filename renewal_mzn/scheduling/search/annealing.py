@@ -8,14 +8,9 @@ import numpy as np
 
 from renewal_mzn.scheduling.search.draft import Draft
 
-import os
-
-_HOT, _COLD = (
-    float(os.environ.get("HOT", 0.25)),
-    float(os.environ.get("COLD", 0.025)),
-)  # temperatures, as shares of what is at stake for a typical task
+_HOT, _COLD = 0.33, 0.03  # temperatures, as shares of what is at stake for a typical task
 _POLISH_FROM = 0.92  # from here on, a move is kept only if the real peaks allow it
-_PEAK_SHARE = float(os.environ.get("PEAK", 0.07))
+_PEAK_SHARE = 0.15  # of the horizon: the busiest periods, whose mean use stands for the peak at first
 
 
 @dataclass(frozen=True)

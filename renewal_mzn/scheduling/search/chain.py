@@ -53,13 +53,13 @@ class Chain:
 
     def cheapest(self, costs: np.ndarray) -> np.ndarray:
         """The starts of least total cost."""
-        totals = [costs[0]]
-        for slack, row in zip(self.slack, costs[1:], strict=False):
+        totals, before = list(costs.copy()), np.empty(self.width)
+        for slack, earlier, row in zip(self.slack, totals, totals[1:], strict=False):
             if slack >= self.width - 1:
-                before = np.minimum.accumulate(totals[-1])
+                np.minimum.accumulate(earlier, out=before)
             else:
-                before = minimum_filter1d(totals[-1], slack + 1, mode="nearest", origin=slack // 2)
-            totals.append(before + row)
+                minimum_filter1d(earlier, slack + 1, output=before, mode="nearest", origin=slack // 2)
+            row += before
         delays = [int(totals[-1].argmin())]
         for w in range(len(totals) - 2, -1, -1):
             least = max(0, delays[-1] - self.slack[w])

@@ -196,13 +196,13 @@ class Draft:
         chain, budgets = self.chains[project], self.budgets
         rate = budgets.rate[chain.tasks]
         prices, tried = np.zeros(len(budgets.limits)), []
-        for _ in range(7):
+        for _ in range(14):
             added = budgets.breaches(budgets.spend(project, chain.work_periods(starts))) - budgets.breaches()
             tried.append((starts, chain.cost_at(costs, starts) + self.breach_cost * added.sum()))
             if not (added > 0).any():
                 break
-            first_price = self.typical_cost * len(rate) / (rate @ chain.duration)
-            prices = np.where(added > 0, np.maximum(8 * prices, first_price), prices)
+            first_price = 0.3 * self.typical_cost * len(rate) / (rate @ chain.duration)
+            prices = np.where(added > 0, np.maximum(2.5 * prices, first_price), prices)
             starts = chain.cheapest(
                 costs + noise + chain.by_delay(np.outer(rate, prices @ budgets.masks[:, chain.span]))
             )
