@@ -1,39 +1,20 @@
 """Every model gives on a current MiniZinc, in WebAssembly, what it gives on the installed one."""
 
-import json
-import os
 import re
-import shutil
-import subprocess
-from datetime import date
-from functools import cache
 from pathlib import Path
 
 import numpy as np
 import pytest
+from current_build import SOURCES, case_with_every_rule, current_minizinc, least_estimate
 from pytest import approx
 
-from renewal_mzn import export, plan, schedule, traffic
+from renewal_mzn import export, plan, traffic
 from renewal_mzn.bundle import EXAMPLES, MODELS
-from renewal_mzn.case.model import (
-    Case,
-    Demand,
-    Link,
-    Project,
-    Relation,
-    Resource,
-    Route,
-    Rule,
-    Settings,
-    Task,
-)
 from renewal_mzn.scheduling.model_data import Bounds, ModelData
 from renewal_mzn.scheduling.problem import Problem
 from renewal_mzn.solving import driver
 from renewal_mzn.solving.solvers import find_solver
 
-NODE_FOLDER = Path(__file__).parent / "current_minizinc"
-SOURCES = {path.relative_to(MODELS).as_posix(): path.read_text("utf-8") for path in MODELS.rglob("*.mzn")}
 FORMULATIONS = [
     ("steps", "highs", "max"),
     ("steps", "chuffed", "sum"),
@@ -48,76 +29,14 @@ PLAN_METHODS = {"bilevel": "master", "columns": "columns"}
 @pytest.fixture(scope="module")
 def optimum():
     """A function that solves a model, and gives the figure on the first line of its output."""
-    is_installed = shutil.which("node") and (NODE_FOLDER / "node_modules" / "minizinc").is_dir()
-    if not is_installed and not os.environ.get("CI"):
-        pytest.skip("needs node, and `npm install --prefix tests/current_minizinc`")
-    assert is_installed
 
     def solve(model, data, solver):
-        files = {f"data{number}.dzn": text for number, text in enumerate(data)}
-        run = {"files": SOURCES | files, "args": ["--solver", solver, model, *files]}
-        print(json.dumps(run), file=node.stdin, flush=True)
-        messages = json.loads(node.stdout.readline())
-        last = {message["type"]: message for message in messages}
-        assert last.get("status", {}).get("status") == "OPTIMAL_SOLUTION", json.dumps(messages)
-        assert "warning" not in last, last["warning"]
+        last = run(["--solver", solver, model], data)
+        assert last.get("status", {}).get("status") == "OPTIMAL_SOLUTION", last
         return float(re.match(r"[a-z ]+ (\S+)\n", last["solution"]["output"]["default"])[1])
 
-    command = ["node", str(NODE_FOLDER / "run.cjs")]
-    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, encoding="utf-8") as node:
+    with current_minizinc() as run:
         yield solve
-        node.kill()
-
-
-def case_with_every_rule(overlap):
-    links = (
-        Link("A-B", "A", "B", 2, "shared", {"train": 100}, not_with=("A-C",)),
-        Link("B-C", "B", "C", 2, "both", {"train": 0}),
-        Link("A-C", "A", "C", 2, "forward", {"train": 800}),
-    )
-    dig = Task("track", "dig", 2, 1, 2, needs={"crew": 1.5}, blockings={"A-B": 2, "B-C": 0.5}, spend=2)
-    tamp = Task("track", "tamp", 1, needs={"crew": 1}, blockings={"B-C": 1})
-    wire = Task("wire", "string", 1, latest=8, needs={"crew": 2}, blockings={"A-C": 1.5})
-    paint = Task("paint", "coat", 2, start=3, needs={"crew": 0.5}, blockings={"B-C": 0.75})
-    routes = Route("via B", ("A-B", "B-C")), Route("direct", ("A-C",))
-    return Case(
-        Settings(
-            8,
-            12,
-            12,
-            date(2027, 3, 1),
-            0.5,
-            0.75,
-            overlap,
-            0.25,
-            discount_rate=0.04,
-            move_cost=0.5,
-            freeze_until=1,
-        ),
-        links=links,
-        resources=(Resource("crew", 3, 2),),
-        projects=(
-            Project("track", (dig, tamp), spend=4, deferral_cost=100),
-            Project("wire", (wire,), cancel_cost=60, after=("track",), benefit=50),
-            Project("paint", (paint,), cancel_cost=25),
-        ),
-        relations=(
-            Relation("north", "A", "C", "train", 2, 0.05, 12, routes),
-            Relation("south", "B", "A", "train", 1, 0.1, 0, (Route("direct", ("A-B",)),)),
-        ),
-        demand=(Demand("north", 0, 24, 50), Demand("south", 13, 24, 8)),
-        rules=(
-            Rule("ban", link="A-C", earliest=7, latest=7),
-            Rule("start", project="track", earliest=2),
-            Rule("serves", resource="crew", earliest=2),
-            Rule("restriction", link="B-C", earliest=1, latest=3, value=0.25),
-            Rule("reserve", link="B-C", value=0.25),
-            Rule("blocking_weight", link="A-B", earliest=4, value=2),
-            Rule("work_cost", from_hour=12, value=0.5),
-            Rule("budget", earliest=1, latest=4, value=7),
-        ),
-        previous={dig.key: 3, tamp.key: 6, paint.key: 3},
-    )
 
 
 def exported_data(case, folder, level, **options):
@@ -132,13 +51,6 @@ def test_every_model_is_covered():
         *(f"traffic/{name}.mzn" for name in TRAFFIC_MODELS.values()),
         *(f"plan/{name}.mzn" for name in PLAN_METHODS.values()),
     }
-
-
-@cache
-def least_estimate(overlap):
-    result = schedule(case_with_every_rule(overlap), method="exact")
-    assert result.status == "optimal" and not result.summary["cancelled"]
-    return result.cost
 
 
 @pytest.mark.parametrize(("formulation", "solver", "overlap"), FORMULATIONS)
