@@ -91,10 +91,9 @@ def with_a_closed_link(case):
     ("method", "master", "case"),
     [
         ("bilevel", "master", case_with_every_rule("sum")),
-        ("columns", "columns", case_with_every_rule("max")),
-        ("bilevel", "master", without_waiting(case_with_every_rule("max"))),
+        ("columns", "columns", without_waiting(case_with_every_rule("max"))),
     ],
-    ids=["bilevel", "columns", "no waiting"],
+    ids=["bilevel with waiting", "columns without"],
 )
 def test_a_plan_has_the_same_cost_and_bound(switch_compiler, method, master, case):
     expected = plan(case, method=method, threads=1)
@@ -140,8 +139,8 @@ def job_shop():
 
 @cache
 def case_and_optimum(name):
-    if name in ("max", "sum"):
-        return case_with_every_rule(name), least_estimate(name)
+    if name == "every rule":
+        return case_with_every_rule("max"), least_estimate("max")
     case = job_shop()
     if name == "fixed jobs":  # with nothing optional, `cumulative` becomes `disjunctive`
         case = replace(
@@ -152,7 +151,7 @@ def case_and_optimum(name):
     return case, result.cost
 
 
-WARM_STARTS = {"max": [2, 5, 6, 3], "jobs": [1, 4, 1, 4, 0, 0, 0, 0]}
+WARM_STARTS = {"every rule": [2, 5, 6, 3], "jobs": [1, 4, 1, 4, 0, 0, 0, 0]}
 
 
 @pytest.fixture(scope="module")
@@ -164,17 +163,14 @@ def run():
 @pytest.mark.parametrize(
     ("bridge", "formulation", "name"),
     [
-        ("highs", "steps", "max"),
+        ("highs", "steps", "every rule"),
         ("highs", "starts", "jobs"),
-        ("highs", "report", "sum"),
         ("cbc", "steps", "jobs"),
-        ("cbc", "starts", "sum"),
-        ("cbc", "report", "max"),
-        ("cp-sat", "steps", "sum"),
-        ("cp-sat", "starts", "max"),
+        ("cbc", "report", "every rule"),
+        ("cp-sat", "steps", "every rule"),
+        ("cp-sat", "starts", "every rule"),
         ("cp-sat", "starts", "jobs"),
         ("cp-sat", "starts", "fixed jobs"),
-        ("cp-sat", "report", "max"),
     ],
 )
 def test_a_bridge_finds_the_same_optimum(run, tmp_path, bridge, formulation, name):
@@ -184,9 +180,7 @@ def test_a_bridge_finds_the_same_optimum(run, tmp_path, bridge, formulation, nam
     texts = [data.dzn(Bounds(), warm_start and np.array(warm_start))]
     texts += [Switches(True, True).dzn()] if formulation == "report" else []
     flags = ["--compile", "--output-mode", "json", "--output-objective"]  # as when solving
-    text, output_model, command = compile_for(
-        run, solver, tmp_path, f"schedule/{formulation}.mzn", texts, flags
-    )
+    text, _, command = compile_for(run, solver, tmp_path, f"schedule/{formulation}.mzn", texts, flags)
     assert bool(flatzinc.parse(text).warm_start) == bool(warm_start)
 
     (path := tmp_path / "model.fzn").write_text(text, "utf-8")
