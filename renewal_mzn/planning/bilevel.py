@@ -20,6 +20,7 @@ MASTER = MODELS / "plan" / "master.mzn"
 
 _MOST_SPREAD_ROWS = 3000
 _MOST_RELAXED_ROUNDS = 60
+_MOST_TASKS_TO_SHIFT = 50
 _CLOSE_ENOUGH = 1e-5  # the share of its cost that the relaxation may still overlook
 
 
@@ -35,6 +36,7 @@ class Bilevel:
         self.pool = CutPool(self.problem, costs.calendar)
         self._most_blocked = most_blocked(self.problem)
         self._is_relaxed = False
+        self._lessons: set[int] = set()  # the cuts that whole schedules have called for
 
     def upper_level_data(self, warm_start: np.ndarray | None = None) -> str:
         return self.data.dzn(Bounds(simple=True), warm_start)
@@ -67,6 +69,10 @@ class Bilevel:
                 if not added or overlooked <= _CLOSE_ENOUGH * abs(relaxation.objective):
                     return
         finally:
+            if len(relaxation.values):
+                # The cuts that the relaxation has left behind would only slow the integer master.
+                self.pool.rows = set()
+                self.pool.hold_strongest(relaxation.blocked())
             self.best.record("relaxation")
 
     def iterate(
@@ -83,13 +89,17 @@ class Bilevel:
 
         Only a complete master, which allows every schedule, proves anything.
         """
-        best = self.best
+        best, last_answer = self.best, None
         for _ in counted(rounds):
             if best.is_settled or clock.expired:
                 return
             if self.costs.cheapest is not None:
                 self._learn_from(self.costs.cheapest.schedule, clock)
-            self.pool.spread(self._most_blocked, {cut for cut, _ in self.pool.rows}, _MOST_SPREAD_ROWS)
+            for schedule in (best.schedule, last_answer):
+                if schedule is not None:
+                    with suppress(OutOfTime):
+                        self._learn_nearby(schedule, clock)
+            self.pool.spread(self._most_blocked, self._lessons, _MOST_SPREAD_ROWS)
             held, latest = len(self.pool.rows), None
 
             def take(values: driver.Values) -> None:
@@ -114,8 +124,9 @@ class Bilevel:
                 best.notes.append(
                     f"{self.solver.name} had not answered when its time was up, and was stopped."
                 )
-            if answer.status != "optimal" or len(self.pool.rows) == held:
+            if answer.status != "optimal" or answer.values is None or len(self.pool.rows) == held:
                 return
+            last_answer = self.data.schedule_in(answer.values)
 
     def _learn_from(self, schedule: np.ndarray, clock: Clock) -> float | None:
         self.best.offer(schedule)  # valid, even if time runs out before it has a cost
@@ -124,5 +135,18 @@ class Bilevel:
         except OutOfTime:
             return None
         self.pool.learn(costed.outcomes.items())
-        self.pool.hold_strongest(costed.blocked)
+        self._lessons |= {cut for cut, _ in self.pool.hold_strongest(costed.blocked)}
         return costed.cost
+
+    def _learn_nearby(self, schedule: np.ndarray, clock: Clock) -> None:
+        """The master's next answer tends to be this one with a task or two moved, so cut those off too."""
+        if len(schedule) > _MOST_TASKS_TO_SHIFT or self.costs.calendar.is_large:
+            return
+        for task in np.flatnonzero(schedule):
+            for shift in (-1, 1, -2, 2):
+                if schedule[task] + shift in self.problem.starts[task]:
+                    moved = schedule.copy()
+                    moved[task] += shift
+                    blocked = self.problem.blocked(self.problem.as_starts(moved))
+                    self.pool.learn(self.costs.calendar.route(blocked, clock).items())
+                    self.pool.hold_strongest(blocked)
