@@ -19,6 +19,7 @@ from renewal_mzn.solving.processes import exit_with, kill_descendants
 Shared = TypeVar("Shared")
 Job = TypeVar("Job")
 Outcome = TypeVar("Outcome")
+_INTERRUPTS = (signal.SIGINT, signal.SIGTERM)
 
 
 class Workers:
@@ -82,6 +83,8 @@ class LocalWorkers(Workers):
                 for future in wait(running, timeout=0.1, return_when=FIRST_COMPLETED).done:
                     yield running.pop(future), future.result()
         except BrokenExecutor as error:
+            if clock.stopped:
+                return
             raise SolverError(
                 "A worker process died, perhaps for lack of memory. Try fewer --threads."
             ) from error
@@ -100,6 +103,12 @@ class LocalWorkers(Workers):
                 initargs=(os.getpid(), self._folder),
                 env={"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", "TMPDIR": str(self._folder)},
             )
+            # Workers inherit the mask, so an interrupt cannot kill them while they start.
+            _mask_interrupts(held=True)
+            try:
+                self._executor.submit(int)
+            finally:
+                _mask_interrupts(held=False)
         if id(shared) not in self._sent:
             path = self._folder / f"{len(self._sent)}.pickle"
             path.write_bytes(pickle.dumps(shared))
@@ -123,9 +132,15 @@ def open_workers(threads: int, cluster: str | None = None) -> Workers:
     return LocalWorkers(threads) if threads > 1 else Workers()
 
 
+def _mask_interrupts(*, held: bool) -> None:
+    if hasattr(signal, "pthread_sigmask"):
+        signal.pthread_sigmask(signal.SIG_BLOCK if held else signal.SIG_UNBLOCK, _INTERRUPTS)
+
+
 def _prepare_worker(parent: int, folder: Path) -> None:
-    for number in (signal.SIGINT, signal.SIGTERM):
+    for number in _INTERRUPTS:
         signal.signal(number, lambda *_: None)  # the parent decides what an interrupt means
+    _mask_interrupts(held=False)
     exit_with(parent, lambda: shutil.rmtree(folder, ignore_errors=True))
 
 
