@@ -79,7 +79,10 @@ class TrafficSearch:
         )
         population.restart(schedule)
         # A quick result first, so that an interrupt finds a good schedule with an exact cost.
-        seconds = min(0.03 * self._spare(clock), 0.1 * longest_cooling(self.costs.problem))
+        seconds = min(
+            max(0.03 * self._spare(clock), min(0.05 * clock.remaining, 3)),
+            0.1 * longest_cooling(self.costs.problem),
+        )
         quick = self._cool(clock, max(seconds, 0.05), (0.5, 1), 0.1)
         if quick is not None:
             self.best.offer(quick)
@@ -143,7 +146,7 @@ class TrafficSearch:
         """The valid schedule that the surrogate likes best. It uses `share` of an iteration limit."""
         assert self._population is not None
         steps = None if self.effort.iterations is None else round(share * self.effort.iterations)
-        within = clock.within(max(self._spare(clock), 0.1))
+        within = clock.within(max(self._spare(clock), seconds))
         states = self._population.cool(within, seconds, steps, progress)
         return min(states, key=lambda state: state.best_cost, default=State()).best
 

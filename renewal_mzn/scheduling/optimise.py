@@ -142,7 +142,9 @@ def _search(best: Incumbent, population: Population, clock: Clock, iterations: i
         runs = max(1, round(clock.remaining / longest)) if iterations is None else 1
         # A long cooling finds nothing good until late, so a short one goes first.
         seconds = clock.remaining / runs * (0.07 if is_first else 1)
-        for state in population.cool(clock, seconds, iterations):
+        # And one that is too short to cool properly begins cooler.
+        warmth = 1 if iterations is not None else min(1, 0.3 + 15 * seconds / longest)
+        for state in population.cool(clock, seconds, iterations, (1 - warmth, 1)):
             _take(best, state)
             if best.is_settled:
                 return

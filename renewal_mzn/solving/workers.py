@@ -8,6 +8,7 @@ import tempfile
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, wait
 from functools import lru_cache
+from multiprocessing import resource_tracker
 from pathlib import Path
 from types import TracebackType
 from typing import Any, Self, TypeVar
@@ -134,6 +135,8 @@ def open_workers(threads: int, cluster: str | None = None) -> Workers:
 
 def _mask_interrupts(*, held: bool) -> None:
     if hasattr(signal, "pthread_sigmask"):
+        if held:
+            resource_tracker.ensure_running()  # starting it later would lift the mask
         signal.pthread_sigmask(signal.SIG_BLOCK if held else signal.SIG_UNBLOCK, _INTERRUPTS)
 
 
