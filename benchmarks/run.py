@@ -3,7 +3,7 @@
     python benchmarks/run.py [CASES] [--only GROUP ...]
 
 CASES is the folder with swiss-year, swiss-year-baseline.csv, arc-outages and the job shops. Without it,
-the groups that need them are skipped. Run it on an idle machine: all groups take about 40 minutes.
+the groups that need them are skipped. Run it on an idle machine: all groups take about 25 minutes.
 """
 
 import argparse
@@ -38,11 +38,11 @@ class Row:
 def proof(what: str, optimum: float, seconds: float | None, *arguments: object) -> Row:
     run = measure(*arguments)
     is_proved = run.status == "optimal" and math.isclose(run.cost, optimum, abs_tol=1e-4)
-    target = f"{optimum:g} proved" + (f" in {seconds:g} s" if seconds else "")
+    target = f"{optimum:,.7g} proved" + (f" in {seconds:g} s" if seconds else "")
     return Row(
         what,
         target,
-        f"{run.status} {run.cost:g}, {run.seconds:.1f} s",
+        f"{run.status} {round(run.cost, 4):,.7g}, {run.seconds:.1f} s",
         is_proved and run.seconds <= (seconds or math.inf),
     )
 

@@ -12,6 +12,7 @@ from renewal_mzn.result import table
 from renewal_mzn.routing.calendar import TrafficCalendar
 from renewal_mzn.routing.day import Closures, DayOutcome
 from renewal_mzn.routing.impact import DayImpact
+from renewal_mzn.routing.link_use import direction, link_use_rows
 
 Tables = dict[str, pd.DataFrame]
 
@@ -92,34 +93,9 @@ def day_tables(case: Case, day: int, impact: DayImpact, closures: Closures) -> T
     }
 
 
-def direction(backward: bool) -> str:
-    return "backward" if backward else "forward"
-
-
 def link_use_table(case: Case, day: int, impact: DayImpact, closures: Closures) -> pd.DataFrame:
-    """For a link that is cut into pieces, the busiest piece of each period."""
-    model, hours = impact.model, case.settings.traffic_period_hours
-    busiest: dict[tuple[int, bool], np.ndarray] = {}
-    for track, use in zip(model.layout.tracks, impact.track_use(), strict=True):
-        busiest[track[:2]] = np.maximum(busiest.get(track[:2], 0), use)
-    remaining, rows = model.remaining(closures), []
-    for number, link in enumerate(case.links):
-        for backward in (False, True) if link.direction == "both" else (False,):
-            name = "shared" if link.direction == "shared" else direction(backward)
-            for t, use in enumerate(busiest.get((number, backward), np.zeros(model.layout.periods))):
-                rows.append(
-                    (
-                        day,
-                        link.name,
-                        name,
-                        t + 1,
-                        t * hours,
-                        round(use, 6),
-                        remaining[number, t],
-                        link.capacity * hours,
-                    )
-                )
-    return table("link_use", rows)
+    by_track = zip(impact.model.layout.tracks, impact.track_use(), strict=True)
+    return table("link_use", link_use_rows(case, day, by_track, impact.model.remaining(closures)))
 
 
 def traffic_summary(figures: pd.DataFrame) -> dict[str, Any]:

@@ -8,6 +8,7 @@ import pandas as pd
 from renewal_mzn.errors import SolverError
 from renewal_mzn.result import table
 from renewal_mzn.routing.flow_layout import FlowLayout
+from renewal_mzn.routing.link_use import direction, link_use_rows
 from renewal_mzn.solving import driver
 from renewal_mzn.solving.clock import Clock, OutOfTime
 from renewal_mzn.solving.solvers import Solver
@@ -71,24 +72,12 @@ class FlowDay:
             if leg.opens_link:
                 layer, link = layout.layer_names[leg.layer], layout.case.links[leg.track.link].name
                 for t in np.flatnonzero(direct + forward > 1e-7):
-                    yield layer, link, _direction(leg.backward), t + 1, direct[t], forward[t]
+                    yield layer, link, direction(leg.backward), t + 1, direct[t], forward[t]
 
     def _link_use(self, day: int) -> Iterator[tuple]:
-        """For a link that is cut into pieces, the busiest piece of each period."""
-        layout, hours = self.layout, self.layout.period_hours
+        layout = self.layout
         by_leg = self.direct + (self.forward + np.roll(self.forward, 1, axis=1)) / 2
         by_track = {track: np.zeros(by_leg.shape[1]) for track in layout.tracks}
         for leg, use in zip(layout.legs, by_leg, strict=True):
             by_track[leg.track] += use
-        busiest = np.zeros((len(layout.case.links), 2, by_leg.shape[1]))
-        for track, use in by_track.items():
-            np.maximum.at(busiest, (track.link, int(track.backward)), use)
-        for link, sides, capacity in zip(layout.case.links, busiest.round(6), self.remaining, strict=True):
-            for side in range(2 if link.direction == "both" else 1):
-                name = "shared" if link.direction == "shared" else _direction(side == 1)
-                for t, use in enumerate(sides[side]):
-                    yield day, link.name, name, t + 1, t * hours, use, capacity[t], link.capacity * hours
-
-
-def _direction(backward: bool) -> str:
-    return "backward" if backward else "forward"
+        return link_use_rows(layout.case, day, by_track.items(), self.remaining)

@@ -8,7 +8,7 @@ import time
 from pathlib import Path
 
 from renewal_mzn.errors import SolverError
-from renewal_mzn.solving.bridges.protocol import Session
+from renewal_mzn.solving.bridges.protocol import Request
 from renewal_mzn.solving.flatzinc import FlatZincError, parse
 
 
@@ -29,7 +29,7 @@ def main() -> int:
         bridge = importlib.import_module(f"{__package__}.{options.solver}")
         model = parse(options.model.read_text(encoding="utf-8", errors="replace"))
         bridge.solve(
-            Session(model, deadline, options.threads, options.seed, options.intermediate, options.statistics)
+            Request(model, deadline, options.threads, options.seed, options.intermediate, options.statistics)
         )
     except (FlatZincError, SolverError, ImportError, OSError) as error:
         print(f"{options.solver}: {error}", file=sys.stderr)

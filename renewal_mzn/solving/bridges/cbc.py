@@ -14,14 +14,14 @@ from ortools.linear_solver import linear_solver_pb2, pywraplp
 
 from renewal_mzn.errors import SolverError
 from renewal_mzn.solving.bridges.linear_answer import print_columns
-from renewal_mzn.solving.bridges.protocol import Session
+from renewal_mzn.solving.bridges.protocol import Request
 from renewal_mzn.solving.linear import LinearProgram, linear_program
 
 _IMPROVEMENT = re.compile(r"Integer solution of .*\(([\d.]+) seconds\)")
 
 
-def solve(session: Session) -> None:
-    program = linear_program(session.model)
+def solve(request: Request) -> None:
+    program = linear_program(request.model)
     solver = pywraplp.Solver.CreateSolver("CBC")
     if solver is None:
         raise SolverError("this build of OR-Tools has no CBC")
@@ -29,7 +29,7 @@ def solve(session: Session) -> None:
         raise SolverError(problem)
     parameters = pywraplp.MPSolverParameters()
     parameters.SetDoubleParam(parameters.RELATIVE_MIP_GAP, 0.0)  # the default is 1e-4
-    allowed = session.seconds_left
+    allowed = request.seconds_left
     if math.isfinite(allowed):
         solver.SetTimeLimit(max(1, int(1000 * allowed)))
     solver.EnableOutput()
@@ -48,11 +48,11 @@ def solve(session: Session) -> None:
         raise SolverError(f"it ended with status {status}")
     complete = status == solver.OPTIMAL or (status == solver.INFEASIBLE and not timed_out)
     if found:
-        print_columns(session, program, [variable.solution_value() for variable in solver.variables()])
+        print_columns(request, program, [variable.solution_value() for variable in solver.variables()])
         bound = solver.Objective().Value() if complete else solver.Objective().BestBound()
         age = max(0.0, seconds - float(improvements[-1])) if improvements else 0.0
-        session.print_statistics(bound, nodes=solver.nodes(), solutionAge=age)
-    session.print_end(found=found, complete=complete)
+        request.print_statistics(bound, nodes=solver.nodes(), solutionAge=age)
+    request.print_end(found=found, complete=complete)
 
 
 def _proto(program: LinearProgram) -> linear_solver_pb2.MPModelProto:

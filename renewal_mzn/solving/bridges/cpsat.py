@@ -7,17 +7,17 @@ from ortools.sat.python import cp_model
 
 from renewal_mzn.errors import SolverError
 from renewal_mzn.solving.bridges.cpsat_model import Translation
-from renewal_mzn.solving.bridges.protocol import Session
+from renewal_mzn.solving.bridges.protocol import Request
 
 
-def solve(session: Session) -> None:
-    translation = Translation(session.model, session.sign)
+def solve(request: Request) -> None:
+    translation = Translation(request.model, request.sign)
     solver = cp_model.CpSolver()
     parameters = solver.parameters
-    parameters.num_workers = workers = session.threads or os.cpu_count() or 1
-    parameters.random_seed = session.seed
-    if math.isfinite(session.seconds_left):
-        parameters.max_time_in_seconds = session.seconds_left
+    parameters.num_workers = workers = request.threads or os.cpu_count() or 1
+    parameters.random_seed = request.seed
+    if math.isfinite(request.seconds_left):
+        parameters.max_time_in_seconds = request.seconds_left
     if not translation.is_disjunctive:
         # Time-indexed models are proved by their linear relaxation, which CP-SAT only turns to when it
         # has many workers.
@@ -29,15 +29,15 @@ def solve(session: Session) -> None:
 
     class Printer(cp_model.CpSolverSolutionCallback):
         def on_solution_callback(self) -> None:
-            session.print_solution(lambda variable: self.value(translation.term(variable)))
+            request.print_solution(lambda variable: self.value(translation.term(variable)))
 
-    status = solver.solve(translation.model, Printer() if session.intermediate else None)
+    status = solver.solve(translation.model, Printer() if request.intermediate else None)
     if status == cp_model.MODEL_INVALID:
         raise SolverError(translation.model.validate() or "its parameters are invalid")
     found = status in (cp_model.OPTIMAL, cp_model.FEASIBLE)
     if found:
-        if not session.intermediate:
-            session.print_solution(lambda variable: solver.value(translation.term(variable)))
+        if not request.intermediate:
+            request.print_solution(lambda variable: solver.value(translation.term(variable)))
         # Without a solution, CP-SAT may leave its bound at a default of 0 that it has not proved.
-        session.print_statistics(solver.best_objective_bound, failures=solver.num_conflicts)
-    session.print_end(found=found, complete=status in (cp_model.OPTIMAL, cp_model.INFEASIBLE))
+        request.print_statistics(solver.best_objective_bound, failures=solver.num_conflicts)
+    request.print_end(found=found, complete=status in (cp_model.OPTIMAL, cp_model.INFEASIBLE))

@@ -7,22 +7,22 @@ import numpy as np
 
 from renewal_mzn.errors import SolverError
 from renewal_mzn.solving.bridges.linear_answer import print_columns
-from renewal_mzn.solving.bridges.protocol import Session
+from renewal_mzn.solving.bridges.protocol import Request
 from renewal_mzn.solving.highs import load
 from renewal_mzn.solving.linear import linear_program
 
 
-def solve(session: Session) -> None:
-    program = linear_program(session.model)
+def solve(request: Request) -> None:
+    program = linear_program(request.model)
     highs = load(program, relaxed=False)
     is_mip = bool(program.integer.any())
     highs.setOptionValue("mip_rel_gap", 0.0)  # the default, 1e-4, calls a 0.01% gap optimal
     highs.setOptionValue("mip_abs_gap", 1e-7)
-    highs.setOptionValue("random_seed", session.seed)
-    highs.setOptionValue("threads", session.threads)
-    highs.setOptionValue("time_limit", session.seconds_left)
-    if is_mip and session.model.warm_start:
-        variables, values = zip(*session.model.warm_start, strict=True)
+    highs.setOptionValue("random_seed", request.seed)
+    highs.setOptionValue("threads", request.threads)
+    highs.setOptionValue("time_limit", request.seconds_left)
+    if is_mip and request.model.warm_start:
+        variables, values = zip(*request.model.warm_start, strict=True)
         known = dict(zip(program.columns(list(variables)), values, strict=True))
         highs.setSolution(len(known), np.array(list(known), np.int32), np.array(list(known.values()), float))
     printed = math.inf
@@ -30,9 +30,9 @@ def solve(session: Session) -> None:
     def print_improvement(event: highspy.highs.HighsCallbackEvent) -> None:
         nonlocal printed
         printed = event.data_out.objective_function_value
-        print_columns(session, program, event.data_out.mip_solution)
+        print_columns(request, program, event.data_out.mip_solution)
 
-    if session.intermediate:
+    if request.intermediate:
         highs.cbMipImprovingSolution.subscribe(print_improvement)
     highs.run()
 
@@ -44,7 +44,7 @@ def solve(session: Session) -> None:
         raise SolverError(f"it ended with: {highs.modelStatusToString(outcome)}")
     found = outcome == status.kOptimal or info.primal_solution_status == highspy.kSolutionStatusFeasible
     if found and info.objective_function_value < printed - 1e-9:
-        print_columns(session, program, highs.getSolution().col_value)
+        print_columns(request, program, highs.getSolution().col_value)
     if is_mip and outcome != status.kInfeasible:
-        session.print_statistics(info.mip_dual_bound, nodes=info.mip_node_count)
-    session.print_end(found=found, complete=outcome != status.kTimeLimit)
+        request.print_statistics(info.mip_dual_bound, nodes=info.mip_node_count)
+    request.print_end(found=found, complete=outcome != status.kTimeLimit)

@@ -13,7 +13,7 @@ UNKNOWN = "=====UNKNOWN====="
 
 
 @dataclass
-class Session:
+class Request:
     model: FlatModel
     deadline: float
     threads: int  # 0: the solver's choice
