@@ -17,7 +17,7 @@ lint: .venv/installed-dev
 	$(BIN)/mypy
 
 # CASES is the folder with swiss-year, arc-outages and the job shops.
-benchmark: .venv/installed minizinc
+benchmark: .venv/installed-dev minizinc
 	$(BIN)/python benchmarks/run.py $(CASES)
 
 minizinc:

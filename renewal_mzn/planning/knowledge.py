@@ -13,15 +13,19 @@ from renewal_mzn.routing.calendar import TrafficCalendar
 from renewal_mzn.routing.day import Closures, DayOutcome
 from renewal_mzn.scheduling.problem import Problem
 from renewal_mzn.scheduling.search.chain import Chain
-from renewal_mzn.solving.clock import Clock
+from renewal_mzn.solving.clock import Clock, OutOfTime
 
 _MOST_MARKS = 4  # a day's slots are tabulated in at most this many parts, and interpolated within them
 Pair = tuple[int, int, int]  # pattern, and two kinds in rising order
 
 
 class Knowledge:
-    def __init__(self, problem: Problem, calendar: TrafficCalendar) -> None:
-        self.problem, self.calendar = problem, calendar
+    """`most_days` caps the days routed by each measurement, for runs that no clock may steer."""
+
+    def __init__(
+        self, problem: Problem, calendar: TrafficCalendar, clock: Clock, most_days: int | None
+    ) -> None:
+        self.problem, self.calendar, self._most_days = problem, calendar, most_days
         numbers: dict[tuple, int] = {(): 0}
 
         def kind_of(blockings: dict[int, float]) -> int:
@@ -48,6 +52,8 @@ class Knowledge:
         # By kind, pattern, and the marks at which the closure begins and ends.
         self._overload = np.zeros((len(self.kinds), len(self.patterns), len(self.marks), len(self.marks)))
         for kind in range(1, len(self.kinds)):
+            if clock.expired:
+                raise OutOfTime
             for p, pattern in enumerate(self.patterns):
                 for run in sorted(combinations(range(len(self.marks)), 2), key=lambda run: run != self.whole):
                     self._overload[kind, p, *run] = calendar.models[pattern].overload(
@@ -76,7 +82,7 @@ class Knowledge:
     def _ask(
         self, questions: Sequence[tuple[int, Closures]], clock: Clock
     ) -> Iterable[tuple[int, DayOutcome]]:
-        jobs = [(self.patterns[p], closures) for p, closures in questions]
+        jobs = [(self.patterns[p], closures) for p, closures in questions[: self._most_days]]
         return self.calendar.ask(jobs, clock)
 
     # Closures on their own

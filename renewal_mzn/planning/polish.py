@@ -30,12 +30,10 @@ class Polisher:
         noise = _NOISE * self.draft.typical_cost
         while projects and not clock.expired and (steps is None or step < steps):
             routed = self.calendar.days_routed
-            for project in self.random.permutation(projects).tolist()[
-                : None if steps is None else steps - step
-            ]:
-                step += 1
-                if clock.expired:
+            for project in self.random.permutation(projects).tolist():
+                if clock.expired or step == steps:
                     break
+                step += 1
                 self._try(project, noise, clock)
                 if steps is None and clock.elapsed > reported + _REPORT_EVERY:
                     reported = self._report(clock)
@@ -78,16 +76,12 @@ class Polisher:
         draft.level = draft.use.max(axis=1)
         new = draft.best_place(project, bias)
         draft.set(project, new)
-        if old is None and new is None or np.array_equal(old, new):  # type: ignore[arg-type]
+        placed = [starts for starts in (old, new) if starts is not None]
+        moved = np.flatnonzero(old != new) if len(placed) == 2 else chain.rows
+        if not (placed and len(moved)):
             return
-        moved = chain.rows if old is None or new is None else np.flatnonzero(old != new)
-        change = (
-            None
-            if draft.breaches()
-            else self._true_change(
-                chain.duration[moved], [s[moved] for s in (old, new) if s is not None], clock
-            )
-        )
+        positions = [starts[moved] for starts in placed]
+        change = None if draft.breaches() else self._true_change(chain.duration[moved], positions, clock)
         if change is not None and change[0] < -1e-9:
             self.outcomes = {day: o for day, o in (self.outcomes | change[1]).items() if o is not None}
             self.work_cost, self.errors = draft.work_cost(), self._errors()

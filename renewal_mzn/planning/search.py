@@ -60,7 +60,8 @@ class TrafficSearch:
 
     def _prepare(self, clock: Clock, schedule: np.ndarray | None) -> None:
         self.calendar.compile(clock)
-        self.knowledge = Knowledge(self.costs.problem, self.calendar)
+        most_days = None if self.effort.iterations is None else 200 + self.effort.iterations // 20
+        self.knowledge = Knowledge(self.costs.problem, self.calendar, clock, most_days)
         if schedule is not None:
             self._time_costing(schedule, clock)
         spare = self._spare(clock)
