@@ -9,6 +9,7 @@ from renewal_mzn.case.model import Case, Demand
 from renewal_mzn.routing.day import Closures, DayModel, DayOutcome
 from renewal_mzn.routing.layout import demand_on
 from renewal_mzn.solving.clock import Clock, OutOfTime
+from renewal_mzn.solving.processes import usable_cores
 from renewal_mzn.solving.solvers import Solver
 from renewal_mzn.solving.workers import LocalWorkers, Workers
 
@@ -43,9 +44,7 @@ class TrafficCalendar:
         wanted = set(self._demand) if days is None else {self.pattern[day] for day in days} - {-1}
         missing = sorted(wanted - set(self.models), key=lambda pattern: -len(self._demand[pattern]))
         if missing:
-            with ThreadPoolExecutor(
-                self.workers.count if isinstance(self.workers, LocalWorkers) else 1
-            ) as pool:
+            with ThreadPoolExecutor(min(self.workers.count, usable_cores())) as pool:
                 made = pool.map(lambda pattern: DayModel(self.case, self._demand[pattern], clock), missing)
                 self.models = self.models | dict(zip(missing, made, strict=True))
 

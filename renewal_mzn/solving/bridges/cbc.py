@@ -29,7 +29,8 @@ def solve(request: Request) -> None:
         raise SolverError(problem)
     parameters = pywraplp.MPSolverParameters()
     parameters.SetDoubleParam(parameters.RELATIVE_MIP_GAP, 0.0)  # the default is 1e-4
-    allowed = request.seconds_left
+    # CBC overruns its limit by a few per cent, and all that it has found is lost if it is killed.
+    allowed = max(0.93 * request.seconds_left - 1, request.seconds_left / 2)
     if math.isfinite(allowed):
         solver.SetTimeLimit(max(1, int(1000 * allowed)))
     solver.EnableOutput()
