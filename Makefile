@@ -15,6 +15,7 @@ lint: .venv/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports
 
 # CASES is the folder with swiss-year, arc-outages and the job shops.
 benchmark: .venv/installed-dev minizinc

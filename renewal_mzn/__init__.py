@@ -8,25 +8,24 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from renewal_mzn.case.example import new
-    from renewal_mzn.case.generate import generate
     from renewal_mzn.case.model import Case
-    from renewal_mzn.case.read import read_case
+    from renewal_mzn.case.reading.read import read_case
     from renewal_mzn.commands.calibrate import calibrate
     from renewal_mzn.commands.compare import compare
     from renewal_mzn.commands.doctor import doctor
     from renewal_mzn.commands.evaluate import evaluate
     from renewal_mzn.commands.export import export
+    from renewal_mzn.commands.generate import generate
+    from renewal_mzn.commands.import_gtfs import import_gtfs
+    from renewal_mzn.commands.new import new
     from renewal_mzn.commands.plan import plan
     from renewal_mzn.commands.reproduce import reproduce
+    from renewal_mzn.commands.result import Result, load_result
     from renewal_mzn.commands.schedule import schedule
     from renewal_mzn.commands.sweep import sweep
     from renewal_mzn.commands.traffic import traffic
     from renewal_mzn.commands.validate import validate
     from renewal_mzn.errors import InputError, OutputError, RenewalError, SolverError
-    from renewal_mzn.gtfs.importer import import_gtfs
-    from renewal_mzn.reporting.storage import load_result
-    from renewal_mzn.result import Result
 
 __all__ = [
     "Case",
@@ -59,13 +58,10 @@ _HOMES = {
     "InputError": "errors",
     "OutputError": "errors",
     "RenewalError": "errors",
-    "Result": "result",
+    "Result": "commands.result",
     "SolverError": "errors",
-    "generate": "case.generate",
-    "import_gtfs": "gtfs.importer",
-    "load_result": "reporting.storage",
-    "new": "case.example",
-    "read_case": "case.read",
+    "load_result": "commands.result",
+    "read_case": "case.reading.read",
 }
 
 

@@ -1,11 +1,6 @@
 """How large the input may be. Ten national years (14,600 periods, 10,000 tasks) lie well inside."""
 
-FILE_BYTES = 64 * 2**20
-UNPACKED_BYTES = 160 * 2**20
-WORKBOOK_PARTS = 2_000
-ROWS = 500_000
-CELLS = 10_000_000
-NAME_LENGTH = 500
+from renewal_mzn.sheets.limits import CELLS, FILE_BYTES, MONEY, NAME_LENGTH, QUANTITY, ROWS, UNPACKED_BYTES
 
 PERIODS = 200_000
 DAYS = 40_000
@@ -17,8 +12,6 @@ ROUTE_STEPS = 100_000_000
 ROUTE_SEARCH = 100_000_000
 
 PERIOD_NUMBER = 9_999_999  # eight digits are a date, such as 20270302
-QUANTITY = 1_000_000_000
-MONEY = 1_000_000_000_000
 
 STATED = {
     "bytes of one file": FILE_BYTES,

@@ -9,7 +9,7 @@ from datetime import date, datetime, time, timedelta
 from functools import cached_property
 from typing import Literal
 
-ALL_DAYS = frozenset(range(7))  # Monday is 0
+from renewal_mzn.sheets.moments import ALL_DAYS
 
 TaskKey = tuple[str, str]  # project, task
 Starts = Mapping[TaskKey, int]  # a schedule: the tasks of a cancelled project are absent

@@ -5,23 +5,9 @@ from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 
 from renewal_mzn.case import limits
+from renewal_mzn.sheets.moments import EXCEL_EPOCH, Moment, When
 
-EXCEL_EPOCH = datetime(1899, 12, 30)
 _ROUNDING = 1e-6  # of a period
-
-
-@dataclass(frozen=True)
-class Moment:
-    """A date as it was given. Without a time of day it stands for the whole day."""
-
-    at: datetime
-    has_time: bool = False
-
-    def __str__(self) -> str:
-        return self.at.isoformat(" ", "minutes") if self.has_time else self.at.date().isoformat()
-
-
-When = int | Moment
 
 
 @dataclass(frozen=True)

@@ -2,44 +2,10 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property
-from typing import Literal
 
 from renewal_mzn.case import limits
 from renewal_mzn.case.model import ALL_DAYS
-
-Kind = Literal["name", "names", "text", "choice", "number", "whole", "hours", "days", "date", "when", "any"]
-
-NUMERIC_KINDS = ("number", "whole", "hours")
-TEXT_KINDS = ("name", "names", "text", "choice", "days")
-
-
-@dataclass(frozen=True)
-class Column:
-    """A column or a setting. The kind `when` is a period number or a date."""
-
-    name: str
-    kind: Kind
-    meaning: str
-    unit: str = ""
-    required: bool = False
-    default: object = None
-    blank: str = ""  # what a blank cell means, where `default` does not say it
-    low: float = 0
-    high: float = limits.QUANTITY
-    choices: tuple[str, ...] = ()
-
-
-@dataclass(frozen=True)
-class TableSchema:
-    name: str
-    meaning: str
-    columns: tuple[Column, ...]
-    key: tuple[str, ...] = ()  # no two rows agree in all of these columns
-
-    @cached_property
-    def by_name(self) -> Mapping[str, Column]:
-        return {column.name: column for column in self.columns}
+from renewal_mzn.sheets.columns import Column, TableSchema
 
 
 @dataclass(frozen=True)

@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-from renewal_mzn.reporting import wording
-from renewal_mzn.reporting.timeline import settings_of, span_text
-from renewal_mzn.result import Result
+from renewal_mzn.commands.result import Result
+from renewal_mzn.results import wording
+from renewal_mzn.results.timeline import settings_of, span_text
 
 _MOST_LINES = 30
 

@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 
 from renewal_mzn.case.model import Case, Starts
-from renewal_mzn.case.read import read_case
-from renewal_mzn.commands.run import CaseSource, Settings, check_number, interruptible, schedule_from
+from renewal_mzn.case.reading.read import CaseSource, read_case
+from renewal_mzn.commands.run import Settings, check_number, interruptible, schedule_from
 from renewal_mzn.commands.schedule import schedule
 from renewal_mzn.errors import bad_input
 from renewal_mzn.routing.calendar import TrafficCalendar

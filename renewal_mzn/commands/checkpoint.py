@@ -26,8 +26,8 @@ class Checkpoint:
         self._schedule_file = BESIDE_EARLIER_RESULT if (folder / "summary.json").exists() else "schedule.csv"
 
     def save(self) -> None:
-        from renewal_mzn.reporting.schedule_tables import schedule_table
-        from renewal_mzn.reporting.storage import csv_text
+        from renewal_mzn.results.schedule_tables import schedule_table
+        from renewal_mzn.results.storage import csv_text
 
         best, problem = self.best, self.best.problem
         if best.schedule is None:

@@ -2,11 +2,10 @@
 
 from pathlib import Path
 
+from renewal_mzn.commands.result import Result, load_result
 from renewal_mzn.errors import bad_input
-from renewal_mzn.reporting.comparison import Comparison, comparison_of
 from renewal_mzn.reporting.comparison_files import PAGE, comparison_text, write_comparison
-from renewal_mzn.reporting.storage import load_result
-from renewal_mzn.result import Result
+from renewal_mzn.results.comparison import Comparison, comparison_of
 
 ResultSource = Result | str | Path
 

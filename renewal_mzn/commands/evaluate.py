@@ -3,9 +3,11 @@
 from dataclasses import replace
 from pathlib import Path
 
+from renewal_mzn.case.reading.read import CaseSource
 from renewal_mzn.commands.outcome import describe
-from renewal_mzn.commands.run import CaseSource, Run, Settings, interruptible, schedule_from
-from renewal_mzn.result import Result, table
+from renewal_mzn.commands.result import Result
+from renewal_mzn.commands.run import Run, Settings, interruptible, schedule_from
+from renewal_mzn.results.tables import table
 from renewal_mzn.routing.calendar import TrafficCalendar
 from renewal_mzn.scheduling.checker import check
 from renewal_mzn.scheduling.problem import Problem

@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 from renewal_mzn.bundle import MODELS
 from renewal_mzn.case.model import Case, Starts
-from renewal_mzn.case.read import read_case
-from renewal_mzn.commands.run import CaseSource, Settings, check_choice, prepare_folder, schedule_from
+from renewal_mzn.case.reading.read import CaseSource, read_case
+from renewal_mzn.commands.run import Settings, check_choice, prepare_folder, schedule_from
 from renewal_mzn.commands.schedule import check_switches
 from renewal_mzn.commands.traffic import check_model, closures_on, day_number
 from renewal_mzn.errors import bad_input

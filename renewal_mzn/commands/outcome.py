@@ -9,12 +9,13 @@ import numpy as np
 
 from renewal_mzn.case.model import Case, Starts
 from renewal_mzn.commands.checkpoint import Checkpoint
+from renewal_mzn.commands.result import Result
 from renewal_mzn.commands.run import Run
 from renewal_mzn.errors import bad_input
-from renewal_mzn.reporting.restrictions import restriction_table
-from renewal_mzn.reporting.schedule_tables import cost_summary, resource_table, schedule_table
-from renewal_mzn.reporting.traffic_tables import horizon_tables, traffic_summary
-from renewal_mzn.result import Result, table
+from renewal_mzn.results.restrictions import restriction_table
+from renewal_mzn.results.schedule_tables import cost_summary, resource_table, schedule_table
+from renewal_mzn.results.tables import table
+from renewal_mzn.results.traffic_tables import horizon_tables, traffic_summary
 from renewal_mzn.routing.calendar import TrafficCalendar
 from renewal_mzn.routing.day import DayOutcome
 from renewal_mzn.scheduling.checker import check

@@ -6,11 +6,12 @@ from pathlib import Path
 
 import numpy as np
 
+from renewal_mzn.case.reading.read import CaseSource
 from renewal_mzn.commands.outcome import Optimisation
-from renewal_mzn.commands.run import CaseSource, Run, Settings, check_choice, interruptible
+from renewal_mzn.commands.result import Result
+from renewal_mzn.commands.run import Run, Settings, check_choice, interruptible
 from renewal_mzn.planning.optimise import METHODS, minimise_true_cost
 from renewal_mzn.planning.true_cost import TrueCosts
-from renewal_mzn.result import Result
 from renewal_mzn.routing.calendar import TrafficCalendar
 from renewal_mzn.scheduling.incumbent import Incumbent
 from renewal_mzn.scheduling.optimise import DEFAULT_SECONDS, Effort

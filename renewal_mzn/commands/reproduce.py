@@ -5,14 +5,15 @@ from pathlib import Path
 from typing import Any
 
 from renewal_mzn.bundle import EXAMPLES
-from renewal_mzn.case.read import read_case
+from renewal_mzn.case.reading.read import read_case
+from renewal_mzn.commands.result import Result
 from renewal_mzn.commands.run import check_choice, check_number, interruptible
 from renewal_mzn.commands.schedule import schedule
+from renewal_mzn.commands.traffic import traffic
 from renewal_mzn.errors import bad_input
-from renewal_mzn.result import Result
 from renewal_mzn.solving.clock import Clock
 from renewal_mzn.solving.solvers import find_solver
-from renewal_mzn.studies.experiments import FLOW_MODELS, NOT_RUN, TIMED_OUT, outcome_of, route_one_train
+from renewal_mzn.studies.experiments import FLOW_MODELS, NOT_RUN, TIMED_OUT, outcome_of, with_one_train
 from renewal_mzn.studies.nesting import nested_in
 from renewal_mzn.studies.output import progress
 from renewal_mzn.studies.published import OBJECTIVES, PERIODS, cells
@@ -87,7 +88,7 @@ def _run_flows(log: Log, clock: Clock, say: Callable[[str], None]) -> None:
     for model, rows in log.flows.items():
         if rows[0]["value"] is None and not clock.expired:
             with nested_in(clock):
-                verdict = log.add_flow(model, route_one_train(case, model))
+                verdict = log.add_flow(model, traffic(with_one_train(case), model=model))
             log.save()
             say(f"free flow, {model} model: agrees: {verdict}")
 

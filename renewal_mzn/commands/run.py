@@ -14,8 +14,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from renewal_mzn.case.model import Case, Starts
-from renewal_mzn.case.read import read_case
-from renewal_mzn.case.schedule_file import read_starts
+from renewal_mzn.case.reading.read import CaseSource, read_case
+from renewal_mzn.case.reading.schedule_file import read_starts
 from renewal_mzn.errors import SolverError, bad_input
 from renewal_mzn.files import check_writable
 from renewal_mzn.scheduling.incumbent import Round
@@ -24,9 +24,8 @@ from renewal_mzn.solving.processes import usable_cores
 from renewal_mzn.solving.solvers import minizinc_version
 
 if TYPE_CHECKING:
-    from renewal_mzn.result import Result
+    from renewal_mzn.commands.result import Result
 
-CaseSource = str | Path | Case
 Settings = Mapping[str, object] | None
 
 
@@ -71,7 +70,7 @@ def check_choice(name: str, value: object, choices: Collection[str]) -> None:
 
 
 def schedule_from(source: object, case: Case, notes: list[str], *, lenient: bool = False) -> Starts:
-    from renewal_mzn.result import Result
+    from renewal_mzn.commands.result import Result
 
     if isinstance(source, Result):
         if "schedule" not in source.tables:
@@ -157,8 +156,9 @@ class Run:
         summary: Mapping[str, Any],
         tables: Mapping[str, Any],
     ) -> Result:
-        from renewal_mzn.reporting.storage import write_result
-        from renewal_mzn.result import FORMAT_VERSION, Result
+        from renewal_mzn.commands.result import Result
+        from renewal_mzn.reporting.folder import write_result
+        from renewal_mzn.results.tables import FORMAT_VERSION
 
         settings = self.case.settings
         # After a long run, a moment's overrun is a smaller loss than the report.
@@ -203,7 +203,7 @@ class Run:
 
 
 def prepare_folder(out: Path, source: CaseSource) -> Path:
-    from renewal_mzn.reporting.storage import RESULT_FILES
+    from renewal_mzn.reporting.folder import RESULT_FILES
 
     own = None if isinstance(source, Case) else Path(source).resolve()
     if (out / "settings.csv").exists() or own in [

@@ -3,10 +3,11 @@
 from collections.abc import Mapping
 from pathlib import Path
 
+from renewal_mzn.case.reading.read import CaseSource
 from renewal_mzn.commands.outcome import Optimisation
-from renewal_mzn.commands.run import CaseSource, Run, Settings, check_choice, interruptible
+from renewal_mzn.commands.result import Result
+from renewal_mzn.commands.run import Run, Settings, check_choice, interruptible
 from renewal_mzn.errors import bad_input
-from renewal_mzn.result import Result
 from renewal_mzn.scheduling.costing import cost_of
 from renewal_mzn.scheduling.exact import FORMULATIONS, Setup, choose, estimate_of
 from renewal_mzn.scheduling.incumbent import Incumbent, meets

@@ -11,6 +11,7 @@ from typing import Any
 import renewal_mzn
 from renewal_mzn.case.fingerprint import fingerprint
 from renewal_mzn.case.model import Case
+from renewal_mzn.commands.result import Result
 from renewal_mzn.commands.run import (
     CaseSource,
     Settings,
@@ -21,7 +22,6 @@ from renewal_mzn.commands.run import (
 )
 from renewal_mzn.errors import bad_input
 from renewal_mzn.planning import optimise as planning
-from renewal_mzn.result import Result
 from renewal_mzn.scheduling import optimise as scheduling
 from renewal_mzn.scheduling.problem import OBJECTIVES
 from renewal_mzn.solving.clock import Clock, outer_clock
@@ -82,7 +82,8 @@ def sweep(
         points = [replace(p, case=with_start(p.case, start)) for p in grid_of(case, settings, vary)]
         head = _describe(points, options)
         folder = None if out is None else SweepFolder(out, points)
-        results = folder.begin(head, resume) if folder else {}
+        saved = folder.begin(head, resume) if folder else {}
+        results = {number: Result(each.summary, each.tables, each.case) for number, each in saved.items()}
         resumed = len(results)
 
         def so_far() -> Sweep:

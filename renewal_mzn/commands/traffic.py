@@ -4,10 +4,12 @@ from datetime import date
 from pathlib import Path
 
 from renewal_mzn.case.model import Case, Starts
-from renewal_mzn.commands.run import CaseSource, Run, Settings, check_choice, interruptible, schedule_from
+from renewal_mzn.case.reading.read import CaseSource
+from renewal_mzn.commands.result import Result
+from renewal_mzn.commands.run import Run, Settings, check_choice, interruptible, schedule_from
 from renewal_mzn.errors import bad_input
-from renewal_mzn.reporting.traffic_tables import Tables, day_tables, traffic_summary
-from renewal_mzn.result import Result, table
+from renewal_mzn.results.tables import table
+from renewal_mzn.results.traffic_tables import Tables, day_tables, traffic_summary
 from renewal_mzn.routing.calendar import TrafficCalendar
 from renewal_mzn.routing.day import Closures, remaining_capacity
 from renewal_mzn.routing.flow_day import FlowDay
@@ -107,7 +109,8 @@ def _flow(
     routed = usual = FlowDay(layout, remaining_capacity(case, closures), solver, clock, cyclic=cyclic)
     if len(closures.links):
         usual = FlowDay(layout, remaining_capacity(case), solver, clock, cyclic=cyclic)
-    return routed.cost, max(0.0, routed.cost - usual.cost), routed.tables(day)
+    tables = {name: table(name, rows) for name, rows in routed.rows(day).items()}
+    return routed.cost, max(0.0, routed.cost - usual.cost), tables
 
 
 def check_model(model: str, cyclic: bool) -> None:

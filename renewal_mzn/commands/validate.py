@@ -1,8 +1,8 @@
 """`validate`: read a case and say what is in it."""
 
-from renewal_mzn.case.read import read_case
-from renewal_mzn.commands.run import CaseSource, Run, Settings
-from renewal_mzn.result import Result
+from renewal_mzn.case.reading.read import CaseSource, read_case
+from renewal_mzn.commands.result import Result
+from renewal_mzn.commands.run import Run, Settings
 from renewal_mzn.scheduling.problem import Problem
 from renewal_mzn.solving.clock import Clock
 

@@ -3,8 +3,8 @@
 from matplotlib.axes import Axes
 
 from renewal_mzn.plots import frame
-from renewal_mzn.reporting.wording import cost_name
-from renewal_mzn.result import Result
+from renewal_mzn.results.record import Record
+from renewal_mzn.results.wording import cost_name
 
 _LINES = {
     "cost": {"label": "schedule tried", "color": frame.LIGHT_BLUE, "linestyle": "none", "marker": "o"},
@@ -13,7 +13,7 @@ _LINES = {
 }
 
 
-def convergence(result: Result, ax: Axes | None = None) -> Axes:
+def convergence(result: Record, ax: Axes | None = None) -> Axes:
     """Each round's cost, the best cost so far and the proved lower bound, over the time of the run."""
     ax = frame.prepared(ax, "Convergence")
     rounds = result.rounds

@@ -5,14 +5,14 @@ from matplotlib.axes import Axes
 
 from renewal_mzn.plots import frame
 from renewal_mzn.plots.labels import literal, shortened
-from renewal_mzn.reporting.timeline import settings_of
-from renewal_mzn.result import Result
+from renewal_mzn.results.record import Record
+from renewal_mzn.results.timeline import settings_of
 
 _MOST_TASK_LABELS = 80
 _LETTERS_ACROSS = 110  # about as many as fit along the time axis
 
 
-def gantt(result: Result, ax: Axes | None = None) -> Axes:
+def gantt(result: Record, ax: Axes | None = None) -> Axes:
     """A row for each project, in the order in which they begin, and a bar for each of its tasks."""
     ax = frame.prepared(ax, "Schedule")
     tasks, settings = result.schedule, settings_of(result.summary)

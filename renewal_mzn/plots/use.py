@@ -6,15 +6,15 @@ from matplotlib.axes import Axes
 
 from renewal_mzn.plots import frame
 from renewal_mzn.plots.labels import shortened
-from renewal_mzn.reporting.timeline import day_text, settings_of
-from renewal_mzn.reporting.wording import number
-from renewal_mzn.result import Result
+from renewal_mzn.results.record import Record
+from renewal_mzn.results.timeline import day_text, settings_of
+from renewal_mzn.results.wording import number
 
 MOST_LANES = 16
 _FLOOR, _HEIGHT = 0.42, 0.8  # of a lane, which is 1 high. The y axis points down
 
 
-def resource_use(result: Result, ax: Axes | None = None) -> Axes:
+def resource_use(result: Record, ax: Axes | None = None) -> Axes:
     """Each resource's use over time, against what is available. Of many, those closest to their limit."""
     use, settings = result.resource_use, settings_of(result.summary)
     peaks = use.groupby("resource", sort=False)[["use", "available"]].max()
@@ -44,7 +44,7 @@ def resource_use(result: Result, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def link_use(result: Result, ax: Axes | None = None) -> Axes:
+def link_use(result: Record, ax: Axes | None = None) -> Axes:
     """One day's trains by link and traffic period, against the remaining and the nominal capacity.
 
     Of many links, it shows those that lose most capacity, and then the fullest.

@@ -5,11 +5,11 @@ from typing import Any
 import pandas as pd
 
 from renewal_mzn.case.model import Case
-from renewal_mzn.reporting.timeline import selected_runs, settings_of
-from renewal_mzn.result import Result
+from renewal_mzn.results.record import Record
+from renewal_mzn.results.timeline import selected_runs, settings_of
 
 
-def chart_data(result: Result, links: pd.DataFrame) -> dict[str, Any]:
+def chart_data(result: Record, links: pd.DataFrame) -> dict[str, Any]:
     """`links` has the days and trains_lost of each restricted link."""
     settings, case = settings_of(result.summary), result.case
     return {
@@ -39,7 +39,7 @@ def _plain(frame: pd.DataFrame) -> list[list[Any]]:
     return frame.round(6).astype(object).where(frame.notna(), None).to_numpy().tolist()
 
 
-def _tasks(result: Result) -> list[dict[str, Any]]:
+def _tasks(result: Record) -> list[dict[str, Any]]:
     known = {task.key: task for task in result.case.tasks} if result.case else {}
     previous = (result.case and result.case.previous) or {}
     broken: dict[tuple[str, str], list[str]] = {}

@@ -7,16 +7,16 @@ from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
-from renewal_mzn import plots
+import renewal_mzn.plots as plots
 from renewal_mzn.plots.use import MOST_LANES
-from renewal_mzn.result import Result
+from renewal_mzn.results.record import Record
 
 # In inches. Margins are set by hand, since an automatic layout draws everything twice.
 _WIDTH, _ABOVE, _BELOW, _RIGHT, _TALLEST = 11.0, 0.45, 0.55, 0.3, 10.0
 _DOTS_PER_INCH = 100
 
 
-def write_pictures(result: Result, folder: Path) -> None:
+def write_pictures(result: Record, folder: Path) -> None:
     """Each plot that has something to show."""
     if not result.schedule.empty:
         rows = result.schedule["project"].nunique() + len(result.summary.get("cancelled", ()))
@@ -31,7 +31,7 @@ def write_pictures(result: Result, folder: Path) -> None:
         _save(plots.convergence, result, 3.2, folder / "convergence.png")
 
 
-def _save(plot: Callable[[Result, Axes], Axes], result: Result, inner_height: float, path: Path) -> None:
+def _save(plot: Callable[[Record, Axes], Axes], result: Record, inner_height: float, path: Path) -> None:
     height = min(max(inner_height, 1.5), _TALLEST) + _ABOVE + _BELOW
     figure = Figure((_WIDTH, height), _DOTS_PER_INCH, facecolor="white")
     figure.set_layout_engine("none")

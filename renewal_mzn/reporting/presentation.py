@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from renewal_mzn.case.model import Case
-    from renewal_mzn.result import Result
+    from renewal_mzn.results.record import Record
 
 PRESENTATION_FILES = (
     "report.html",
@@ -23,7 +23,7 @@ PRESENTATION_FILES = (
 _REPORTED_COMMANDS = ("plan", "schedule", "evaluate")
 
 
-def write_presentation(result: Result, folder: Path) -> None:
+def write_presentation(result: Record, folder: Path) -> None:
     """Write the plots, report.html and plan.xlsx, each where it applies."""
     from renewal_mzn.reporting.pictures import write_pictures
     from renewal_mzn.reporting.report_page import write_report

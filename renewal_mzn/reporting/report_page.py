@@ -7,20 +7,20 @@ from typing import Any
 import pandas as pd
 
 from renewal_mzn.case.model import Case, Settings, Starts
-from renewal_mzn.reporting import wording
 from renewal_mzn.reporting.chart_data import chart_data
 from renewal_mzn.reporting.rendering import render
-from renewal_mzn.reporting.restrictions import CLASSES
 from renewal_mzn.reporting.rule_list import rule_rows, times_of
-from renewal_mzn.reporting.timeline import day_text, settings_of, shift_text, span_text, start_text
-from renewal_mzn.reporting.wording import counted, number, percent
-from renewal_mzn.result import Result
+from renewal_mzn.results import wording
+from renewal_mzn.results.record import Record
+from renewal_mzn.results.restrictions import CLASSES
+from renewal_mzn.results.timeline import day_text, settings_of, shift_text, span_text, start_text
+from renewal_mzn.results.wording import counted, number, percent
 from renewal_mzn.scheduling.checker import BUDGET_SLACK, Occupation
 
 _NOTICEABLE = 1e-4  # trains, or cost: anything less is a solver's rounding
 
 
-def write_report(result: Result, path: Path) -> None:
+def write_report(result: Record, path: Path) -> None:
     summary, case, settings = result.summary, result.case, settings_of(result.summary)
     starts = {(p, t): start for p, t, start in result.schedule[["project", "task", "start"]].to_numpy()}
     has_schedule = "schedule" in result.tables
@@ -55,7 +55,7 @@ def _rows(frame: pd.DataFrame, *columns: str) -> list[list[Any]]:
     return chosen.astype(object).where(chosen.notna(), None).to_numpy().tolist()
 
 
-def _figures(result: Result) -> list[tuple[str, str, str]]:
+def _figures(result: Record) -> list[tuple[str, str, str]]:
     """The headline figures: a label, the figure and a remark."""
     summary = result.summary
     measure = "no traffic was routed" if summary["command"] == "schedule" else "work and traffic"
@@ -81,7 +81,7 @@ def _figures(result: Result) -> list[tuple[str, str, str]]:
     return figures
 
 
-def _links_hit(result: Result) -> pd.DataFrame:
+def _links_hit(result: Record) -> pd.DataFrame:
     """By restricted link, hardest hit first. Its trains are blank if nothing was routed."""
     links = result.restrictions.groupby("link", sort=False)[["days"]].sum()
     links = links.join(result.link_impact.groupby("link")[["usual_trains", "trains_lost"]].sum())
@@ -89,7 +89,7 @@ def _links_hit(result: Result) -> pd.DataFrame:
     return links.sort_values(["trains_lost", "days"], ascending=False, kind="stable")
 
 
-def _relations_hit(result: Result) -> list[list[Any]]:
+def _relations_hit(result: Record) -> list[list[Any]]:
     figures = ["trains_cancelled", "trains_rerouted", "traffic_cost"]
     impact = result.relation_impact
     hit = impact[(impact[figures].abs() > _NOTICEABLE).any(axis=1)].sort_values(

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from renewal_mzn.case.model import ALL_DAYS, Case, Rule, Settings
-from renewal_mzn.reporting.timeline import WEEKDAYS, span_text, start_text
-from renewal_mzn.reporting.wording import number
+from renewal_mzn.results.timeline import WEEKDAYS, span_text, start_text
+from renewal_mzn.results.wording import number
 
 _MEANINGS = {
     "ban": ("Ban", "No work"),

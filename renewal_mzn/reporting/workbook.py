@@ -7,10 +7,11 @@ from typing import Any
 import pandas as pd
 
 from renewal_mzn.case.model import Settings
-from renewal_mzn.reporting import wording
-from renewal_mzn.reporting.timeline import settings_of, span_text
 from renewal_mzn.reporting.xlsx import MOST_ROWS, Sheet, Style, write_xlsx
-from renewal_mzn.result import COLUMNS, Result
+from renewal_mzn.results import wording
+from renewal_mzn.results.record import Record
+from renewal_mzn.results.tables import COLUMNS
+from renewal_mzn.results.timeline import settings_of, span_text
 
 _FIRST_SHEETS = ("schedule", "violations", "conflict", "cancelled", "restrictions", "days")
 _STYLES = {
@@ -33,7 +34,7 @@ _HOW_TO_EDIT = (
 )
 
 
-def write_workbook(result: Result, path: Path) -> None:
+def write_workbook(result: Record, path: Path) -> None:
     settings = settings_of(result.summary)
     names = [
         name
@@ -69,7 +70,7 @@ def _values(column: pd.Series) -> list[Any]:
     return column.astype(object).where(column.notna(), None).tolist()
 
 
-def _summary_rows(result: Result) -> Iterator[tuple[str, Any]]:
+def _summary_rows(result: Record) -> Iterator[tuple[str, Any]]:
     summary, settings = result.summary, settings_of(result.summary)
     yield "Case", summary["case"]
     yield "Horizon", span_text(1, settings.periods, settings)

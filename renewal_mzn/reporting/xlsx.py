@@ -11,7 +11,7 @@ from typing import Any
 
 import xlsxwriter
 
-from renewal_mzn.case.text import protect
+from renewal_mzn.sheets.text import protect
 
 MOST_ROWS = 1_048_575  # below the header
 _FIRST_DATE = datetime(1900, 3, 1)  # Excel's calendar is wrong before it

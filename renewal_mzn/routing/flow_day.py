@@ -3,10 +3,8 @@
 from collections.abc import Iterator
 
 import numpy as np
-import pandas as pd
 
 from renewal_mzn.errors import SolverError
-from renewal_mzn.result import table
 from renewal_mzn.routing.flow_layout import FlowLayout
 from renewal_mzn.routing.link_use import direction, link_use_rows
 from renewal_mzn.solving import driver
@@ -39,13 +37,14 @@ class FlowDay:
         )
         self.cost = float(self.relation_cost.sum())
 
-    def tables(self, day: int) -> dict[str, pd.DataFrame]:
+    def rows(self, day: int) -> dict[str, list[tuple]]:
+        """By result table."""
         figures = np.round([self.cancelled, self.rerouted(), self.delay_hours, self.relation_cost], 6)
         impact = [(r.name, *row) for r, row in zip(self.layout.relations, figures.T, strict=True)]
         return {
-            "relation_impact": table("relation_impact", impact),
-            "link_use": table("link_use", self._link_use(day)),
-            "flows": table("flows", sorted(self._flows())),
+            "relation_impact": impact,
+            "link_use": list(self._link_use(day)),
+            "flows": sorted(self._flows()),
         }
 
     def rerouted(self) -> np.ndarray:

@@ -15,10 +15,10 @@ from collections.abc import Awaitable, Callable, Coroutine, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
+from importlib import metadata
 from typing import Any
 from urllib.parse import urlsplit
 
-import renewal_mzn
 from renewal_mzn.errors import RenewalError, bad_input
 from renewal_mzn.solving.clock import Clock, outer_clock
 from renewal_mzn.solving.workers import Job, Outcome, Shared, Workers
@@ -51,7 +51,7 @@ class ClusterWorkers(Workers):
         self._parcels: dict[int, _Parcel] = {}
         self._threads: dict[str, int] = {}  # by worker
         self._running: set[Future] = set()
-        self._version = renewal_mzn.__version__
+        self._version = metadata.version("renewal-mzn")
         self._gate = _gate()
         self._client = _connect(self.address)
         try:

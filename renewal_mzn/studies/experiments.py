@@ -5,8 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from renewal_mzn.case.model import Case, Demand
-from renewal_mzn.commands.traffic import traffic
-from renewal_mzn.result import Result
+from renewal_mzn.results.record import Record
 from renewal_mzn.scheduling.incumbent import meets
 from renewal_mzn.studies.published import FREE_FLOW, SIZES, Cell
 
@@ -18,7 +17,7 @@ AGREES, DISAGREES, UNDECIDED = "yes", "no", "undecided"
 _DEPARTURE_PERIOD = 3  # the first of the report's flow tables, when B/H has the line to itself
 
 
-def cell_row(cell: Cell, result: Result | None) -> Row:
+def cell_row(cell: Cell, result: Record | None) -> Row:
     summary, optimum = result.summary if result else {}, cell.optimum
     outcome = outcome_of(result)
     is_proved = outcome in (PROVED, CONDITIONAL)
@@ -54,7 +53,7 @@ def cell_row(cell: Cell, result: Result | None) -> Row:
     return row | {"agrees": _verdict(row, is_proved)}
 
 
-def outcome_of(result: Result | None) -> str:
+def outcome_of(result: Record | None) -> str:
     if result is None:
         return NOT_RUN
     if result.status in ("optimal", "infeasible"):
@@ -69,7 +68,7 @@ def _seconds(cell: Cell, summary: Row) -> float | None:
     return summary.get("seconds" if cell.formulation == "default" else "solver_seconds")
 
 
-def _seconds_to_best(cell: Cell, result: Result | None) -> float | None:
+def _seconds_to_best(cell: Cell, result: Record | None) -> float | None:
     if result is None or result.cost is None:
         return None
     if cell.formulation != "default":
@@ -88,7 +87,7 @@ def _verdict(row: Row, is_proved: bool) -> str:
     return DISAGREES if is_refuted else UNDECIDED
 
 
-def free_flow_rows(model: str, result: Result | None) -> list[Row]:
+def free_flow_rows(model: str, result: Record | None) -> list[Row]:
     measured = _free_flow(result) if result and result.cost is not None else {}
     rows = []
     for quantity, published in FREE_FLOW.items():
@@ -101,12 +100,12 @@ def free_flow_rows(model: str, result: Result | None) -> list[Row]:
     return rows
 
 
-def route_one_train(case: Case, model: str) -> Result:
+def with_one_train(case: Case) -> Case:
     train = Demand("B/H", from_hour=_DEPARTURE_PERIOD - 1, to_hour=_DEPARTURE_PERIOD, trains=1)
-    return traffic(replace(case, demand=(train,)), model=model)
+    return replace(case, demand=(train,))
 
 
-def _free_flow(result: Result) -> dict[str, float]:
+def _free_flow(result: Record) -> dict[str, float]:
     flows, use = (table[table["period"] == _DEPARTURE_PERIOD] for table in (result.flows, result.link_use))
     measured = {
         f"{link} {arc}": flows[arc][flows["link"] == link].sum()

@@ -8,11 +8,10 @@ from typing import Literal
 
 from renewal_mzn.case import schema
 from renewal_mzn.case.model import Case, Rule
-from renewal_mzn.case.read import read_case
-from renewal_mzn.case.spelling import closest_name, heading_key
+from renewal_mzn.case.reading.read import CaseSource, read_case
 from renewal_mzn.case.timing import HOURS_PER_YEAR
-from renewal_mzn.commands.run import CaseSource, Settings
 from renewal_mzn.errors import Fault, InputError, bad_input
+from renewal_mzn.sheets.spelling import closest_name, heading_key
 
 MOST_POINTS = 2000
 UNLIMITED = "unlimited"
@@ -42,7 +41,9 @@ class Point:
         return ", ".join(f"{name}={value}" for name, value in self.values.items())
 
 
-def grid_of(source: CaseSource, settings: Settings, vary: Mapping[str, Iterable[object]]) -> list[Point]:
+def grid_of(
+    source: CaseSource, settings: Mapping[str, object] | None, vary: Mapping[str, Iterable[object]]
+) -> list[Point]:
     """The last name changes fastest. Raises InputError with the faults of all points."""
     if not isinstance(vary, Mapping) or not vary:
         raise bad_input("there is nothing to vary", "give --vary NAME=V1,V2, or vary={'periods': [35, 40]}")

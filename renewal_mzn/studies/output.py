@@ -11,9 +11,9 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from renewal_mzn.case.text import protect
 from renewal_mzn.errors import bad_input
 from renewal_mzn.files import check_writable
+from renewal_mzn.sheets.text import protect
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

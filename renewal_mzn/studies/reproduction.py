@@ -8,10 +8,9 @@ from typing import Any
 
 import pandas as pd
 
-import renewal_mzn
 from renewal_mzn.errors import bad_input
 from renewal_mzn.files import staged
-from renewal_mzn.result import Result
+from renewal_mzn.results.record import Record
 from renewal_mzn.studies.experiments import (
     AGREES,
     DISAGREES,
@@ -73,7 +72,7 @@ class Log:
         self.flows, self._versions = earlier["flows"], earlier["versions"]
         self._charts = {name for name in _CHARTS if (self._folder / name).exists()}
 
-    def add_cell(self, cell: Cell, result: Result) -> Row:
+    def add_cell(self, cell: Cell, result: Record) -> Row:
         self.rows[cell] = cell_row(cell, result)
         self._versions = result.summary["versions"]
         is_drawn = cell.formulation == "default" and cell.periods in DRAWN[cell.objective]
@@ -81,7 +80,7 @@ class Log:
             self._draw(self._folder, cell, result)
         return self.rows[cell]
 
-    def add_flow(self, model: str, result: Result) -> str:
+    def add_flow(self, model: str, result: Record) -> str:
         self.flows[model] = free_flow_rows(model, result)
         return joint_verdict(self.flows[model])
 
@@ -111,10 +110,12 @@ class Log:
                 write_record(summary | {"rows": rows, "flows": self.flows}, stage / RECORD)
         return Reproduction(summary, schedules, free_flow, text)
 
-    def _draw(self, folder: Path, cell: Cell, result: Result) -> None:
+    def _draw(self, folder: Path, cell: Cell, result: Record) -> None:
         def draw(figure: Any) -> None:
             ax = figure.subplots()
-            renewal_mzn.plots.gantt(result, ax)
+            from renewal_mzn.plots import gantt  # matplotlib is slow to load
+
+            gantt(result, ax)
             least = "Least" if result.status == "optimal" else "Lowest found"
             for side in ("left", "right"):
                 ax.set_title("", loc=side)

@@ -8,8 +8,9 @@ from typing import Any
 
 from renewal_mzn.errors import InputError, OutputError, bad_input
 from renewal_mzn.files import staged
-from renewal_mzn.reporting.storage import RESULT_FILES, SUMMARY, load_result, write_result
-from renewal_mzn.result import Result
+from renewal_mzn.reporting.folder import RESULT_FILES, write_result
+from renewal_mzn.results.record import Record
+from renewal_mzn.results.storage import SUMMARY, load_record
 from renewal_mzn.studies.grid import Point
 from renewal_mzn.studies.output import claim_folder, save_figure, write_record, write_table
 from renewal_mzn.studies.sweep_table import Sweep
@@ -22,7 +23,7 @@ class SweepFolder:
         self.path, self._points = Path(out), points
         self._earlier = claim_folder(out, RECORD, (TABLE, PLOT, POINTS))
 
-    def begin(self, summary: dict[str, Any], resume: bool) -> dict[int, Result]:
+    def begin(self, summary: dict[str, Any], resume: bool) -> dict[int, Record]:
         """The points that need no solving. Refuses to mix two sweeps, or to drop an unfinished one."""
         if self._earlier is None:
             if resume:
@@ -47,7 +48,7 @@ class SweepFolder:
         self._clear()
         return {}
 
-    def save_point(self, point: Point, result: Result) -> None:
+    def save_point(self, point: Point, result: Record) -> None:
         write_result(result, self._folder_of(point), presentation=False)
 
     def save(self, sweep: Sweep, *, with_plot: bool) -> None:
@@ -62,11 +63,11 @@ class SweepFolder:
     def _folder_of(self, point: Point) -> Path:
         return self.path / POINTS / f"{point.number:0{len(str(len(self._points)))}d}"
 
-    def _load(self) -> dict[int, Result]:
+    def _load(self) -> dict[int, Record]:
         saved = {}
         for point in self._points:
             with suppress(InputError):  # not finished, or damaged
-                saved[point.number] = replace(load_result(self._folder_of(point)), case=point.case)
+                saved[point.number] = replace(load_record(self._folder_of(point)), case=point.case)
         return saved
 
     def _clear(self) -> None:

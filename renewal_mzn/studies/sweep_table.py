@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from renewal_mzn.result import Result
+from renewal_mzn.results.record import Record
 from renewal_mzn.studies.grid import Point
 from renewal_mzn.studies.output import shown_figure
 
@@ -38,7 +38,7 @@ class Sweep:
 
     summary: dict[str, Any]
     table: pd.DataFrame
-    results: Mapping[int, Result]
+    results: Mapping[int, Record]
 
     def column(self, figure: str) -> pd.Series:
         """One of the results' own columns, also if something of the same name is varied."""
@@ -55,7 +55,7 @@ class Sweep:
         return f"Sweep({self.summary['options']['command']} of {self.summary['case']!r}: {counts})"
 
 
-def sweep_table(points: Sequence[Point], results: Mapping[int, Result], command: str) -> pd.DataFrame:
+def sweep_table(points: Sequence[Point], results: Mapping[int, Record], command: str) -> pd.DataFrame:
     summaries = [results[p.number].summary if p.number in results else {} for p in points]
 
     def numbers(values: list[Any]) -> pd.Series:

@@ -1,0 +1,105 @@
+"""Tables in, one validated Case out."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+
+from renewal_mzn.case import limits, schema
+from renewal_mzn.case.model import Case, Settings
+from renewal_mzn.case.reading import network, works
+from renewal_mzn.case.reading.settings import SettingsReader
+from renewal_mzn.case.reading.sources import load_grids
+from renewal_mzn.case.reading.windows import resolve_dates
+from renewal_mzn.case.routes import with_routes
+from renewal_mzn.errors import bad_input
+from renewal_mzn.sheets.findings import Findings, shown
+from renewal_mzn.sheets.opening import existing_path
+from renewal_mzn.sheets.table import Table, lay_out, parse_rows, styles_of
+
+CaseSource = str | Path | Case
+
+
+def read_case(source: CaseSource, settings: Mapping[str, object] | None = None) -> Case:
+    """Read a folder of CSV tables or a workbook, with `settings` in place of its own.
+
+    Raises InputError with all the faults found. A Case is taken on trust, and only gets the settings and
+    any missing routes; its windows are period numbers by then, and stay so if the calendar is changed.
+    """
+    if settings is not None and not isinstance(settings, Mapping):
+        raise bad_input(f"the settings {shown(settings)} are no mapping", "write them like {'periods': 40}")
+    findings = Findings(schema.TABLES)
+    if isinstance(source, Case):
+        case = _adjust(source, settings or {}, findings)
+    else:
+        path = existing_path(source, "a case", "a folder of CSV tables, or an .xlsx workbook")
+        case = _read(path, settings or {}, findings)
+    _check_size(case, findings)
+    findings.raise_faults()
+    return case
+
+
+def _read(path: Path, overrides: Mapping[str, object], findings: Findings) -> Case:
+    """After a fault the Case has gaps, and serves only to find more faults."""
+    grids = load_grids(path, findings)
+    tables = {
+        name: lay_out(grids[name], table, findings) if name in grids else Table(table, findings)
+        for name, table in schema.TABLES.items()
+    }
+    styles = styles_of(tables.values())
+    for name, table in tables.items():
+        parse_rows(table, styles[name])
+    reader = SettingsReader(findings)
+    reader.add_table(tables["settings"], styles["settings"])
+    reader.add_overrides(overrides)
+    settings, calendar = reader.read()
+    resolve_dates(tables.values(), calendar)
+    links = network.read_links(tables)
+    return Case(
+        settings or Settings(periods=1),
+        network.read_nodes(tables["nodes"]),
+        links,
+        works.read_resources(tables["resources"]),
+        works.read_projects(tables),
+        network.read_relations(tables, links),
+        network.read_demand(tables),
+        works.read_rules(tables),
+        name=(path.resolve().name if path.is_dir() else path.stem) or "case",
+        notes=tuple(findings.notes),
+    )
+
+
+def _adjust(case: Case, overrides: Mapping[str, object], findings: Findings) -> Case:
+    if overrides:
+        reader = SettingsReader(findings)
+        reader.add_overrides(vars(case.settings))
+        reader.add_overrides(overrides)
+        case = replace(case, settings=reader.read()[0] or case.settings)
+    if not all(relation.routes for relation in case.relations):
+        case = replace(case, relations=with_routes(case.relations, case.links))
+    for relation in case.relations:
+        if not relation.routes:
+            problem = f"relation {shown(relation.name)} has no route to its destination"
+            findings.fault(problem, "add the missing links or run times", "relations")
+    return case
+
+
+def _check_size(case: Case, findings: Findings) -> None:
+    periods, tasks = case.settings.periods, len(case.tasks)
+    steps = sum(len(route.links or ()) for relation in case.relations for route in relation.routes)
+    longer = "use fewer and longer periods, or split the case"
+    sizes = (
+        ("tasks", "tasks", tasks, limits.TASKS, "split the case"),
+        ("tasks", "tasks × periods", tasks * periods, limits.TASK_PERIODS, longer),
+        ("links", "links × periods", len(case.links) * periods, limits.LINK_PERIODS, longer),
+        ("resources", "resources × periods", len(case.resources) * periods, limits.LINK_PERIODS, longer),
+        (
+            "routes",
+            "links of all routes × traffic periods in a day",
+            steps * case.settings.traffic_periods,
+            limits.ROUTE_STEPS,
+            "lengthen traffic_period_hours, or give fewer routes",
+        ),
+    )
+    for table, what, size, limit, fix in sizes:
+        if size > limit:
+            findings.fault(f"{what} come to {size:,}, above the limit of {limit:,}", fix, table)

@@ -1,0 +1,1 @@
+"""From a Case back to its tables, and the schema in words."""

@@ -1,0 +1,73 @@
+"""A result's summary and tables as files, and back."""
+
+import csv
+import io
+import json
+import shutil
+from contextlib import suppress
+from pathlib import Path
+
+import pandas as pd
+
+from renewal_mzn.sheets.text import protect
+from renewal_mzn.sheets.text import unprotect
+from renewal_mzn.errors import OutputError
+from renewal_mzn.errors import bad_input
+from renewal_mzn.files import staged
+from renewal_mzn.results.tables import COLUMNS
+from renewal_mzn.results.tables import FORMAT_VERSION
+from renewal_mzn.results.record import Record
+from renewal_mzn.results.tables import table
+
+SUMMARY = "summary.json"
+STORED_FILES = (SUMMARY, *(f"{name}.csv" for name in COLUMNS))
+_DATE_FORMATS = {"moment": "%Y-%m-%d %H:%M", "date": "%Y-%m-%d"}
+
+
+def store(record: Record, folder: Path) -> None:
+    for name, frame in record.tables.items():
+        (folder / f"{name}.csv").write_text(csv_text(name, frame), encoding="utf-8", newline="")
+    summary = {**record.summary, "tables": list(record.tables)}
+    text = json.dumps(summary, indent=2, ensure_ascii=False, allow_nan=False)
+    (folder / SUMMARY).write_text(text + "\n", encoding="utf-8")
+
+
+def csv_text(name: str, frame: pd.DataFrame) -> str:
+    text = frame.copy()
+    for column, kind in COLUMNS[name].items():
+        if kind == "text":
+            text[column] = frame[column].map(protect, na_action="ignore")
+        elif kind in _DATE_FORMATS:
+            text[column] = frame[column].dt.strftime(_DATE_FORMATS[kind])
+    return text.to_csv(index=False, lineterminator="\n")
+
+
+def load_record(folder: str | Path) -> Record:
+    folder = Path(folder)
+    folder = folder.parent if folder.name == SUMMARY else folder
+    try:
+        summary = json.loads((folder / SUMMARY).read_text(encoding="utf-8"))
+        version, names = summary["format_version"], summary.pop("tables")
+        if version > FORMAT_VERSION:
+            raise bad_input(f"the result in {folder} has the newer format {version}", "upgrade renewal-mzn")
+        tables = {name: _read_table(folder, name) for name in names}
+    except FileNotFoundError as error:
+        missing = Path(error.filename).name
+        raise bad_input(
+            f"{folder} holds no {missing}", "name a folder that a command wrote with --out"
+        ) from error
+    except (ValueError, KeyError, TypeError, AttributeError, NotADirectoryError, csv.Error) as error:
+        fix = "run the command again; to cost a schedule that you have edited, use `evaluate`"
+        raise bad_input(f"the result in {folder} is damaged or was edited ({error})", fix) from error
+    except OSError as error:
+        raise OutputError(f"Cannot read {folder}: {error.strerror}.") from error
+    return Record(summary, tables)
+
+
+def _read_table(folder: Path, name: str) -> pd.DataFrame:
+    parsers = {"text": unprotect, "int": int, "float": float, "moment": pd.Timestamp, "date": pd.Timestamp}
+    columns = COLUMNS[name]
+    rows = csv.DictReader(io.StringIO((folder / f"{name}.csv").read_bytes().decode("utf-8-sig"), newline=""))
+    return table(
+        name, [[parsers[kind](row[c]) if row[c] else None for c, kind in columns.items()] for row in rows]
+    )

@@ -1,0 +1,1 @@
+"""Any table as people save it, into cells. Knows nothing of railways."""

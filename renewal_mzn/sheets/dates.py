@@ -1,0 +1,158 @@
+"""Dates, times of day and days of the week, as people write them."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from datetime import datetime, timedelta
+from typing import Literal
+
+from renewal_mzn.sheets.findings import Refusal, shown
+from renewal_mzn.sheets.moments import ALL_DAYS, Moment
+from renewal_mzn.sheets.spelling import folded
+
+Order = Literal["day first", "month first"]
+
+DATE_FIX = "write the date like 2027-03-31 or 2027-03-31 06:00"
+
+_WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+_DAY_GROUPS = {
+    **dict.fromkeys(("all", "daily", "everyday"), ALL_DAYS),
+    **dict.fromkeys(("weekday", "weekdays"), frozenset(range(5))),
+    **dict.fromkeys(("weekend", "weekends"), frozenset({5, 6})),
+}
+_MONTHS = (  # English, and the spellings of German, French and Swedish that differ
+    "january januari janvier",
+    "february februari fevrier",
+    "march marz mars mrz",
+    "april avril",
+    "may mai maj",
+    "june juni juin",
+    "july juli juillet",
+    "august augusti aout",
+    "september septembre",
+    "october oktober octobre",
+    "november novembre",
+    "december dezember decembre",
+)
+_CLOCK = r"(\d{1,3}):([0-5]\d)(?::([0-5]\d)(?:[.,]\d+)?)? ?(?:([ap])\.?m\.?)?"
+_TRAILING_CLOCK = re.compile(rf"(?:,? |(?<=\d)t){_CLOCK}z?$")
+_LEADING_WEEKDAY = re.compile(r"(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ")
+_YEAR_FIRST = re.compile(r"(\d{4})[-/.] ?(\d\d?)[-/.] ?(\d\d?)\.?|(\d{4})(\d\d)(\d\d)")
+_DOTTED = re.compile(r"(\d\d?)\. ?(\d\d?)\. ?(\d{4}|\d\d)\.?")
+_EITHER_ORDER = re.compile(r"(\d\d?)/(\d\d?)/(\d{4}|\d\d)|(\d\d?)-(\d\d?)-(\d{4})")
+_DAY, _MONTH, _YEAR = r"(?P<day>\d\d?)(?:st|nd|rd|th)?", r"(?P<month>[^\W\d]{3,9})", r"(?P<year>\d{4}|\d\d)"
+_WITH_MONTH_NAME = [
+    re.compile("[-/., ]*".join(parts))
+    for parts in ((_DAY, _MONTH, _YEAR), (_MONTH, _DAY + r"\b", _YEAR), (r"(?P<year>\d{4})", _MONTH, _DAY))
+]
+_LONGEST = 60
+
+
+def date_orders(texts: Iterable[str]) -> frozenset[Order]:
+    """The orders used by those dates, such as 31/03/2027, that can be read in only one way."""
+    orders: set[Order] = set()
+    for text in texts:
+        if match := _EITHER_ORDER.fullmatch(_split(text[:_LONGEST])[0]):
+            first, second, _ = _numbers(match)
+            if min(first, second) <= 12 < max(first, second):
+                orders.add("day first" if first > 12 else "month first")
+    return frozenset(orders)
+
+
+def parse_date(text: str, orders: frozenset[Order]) -> Moment | None:
+    """The date, or None if the text has no date's shape. Refuses an impossible or ambiguous one."""
+    if len(text) > _LONGEST:
+        return None
+    date_text, clock = _split(text)
+    parts = _year_month_day(date_text, orders)
+    if parts is None:
+        return None
+    year, month, day = parts
+    hours = _hours(clock) if clock else 0
+    try:
+        at = datetime(year + 2000 if year < 100 else year, month, day) + timedelta(hours=hours)
+    except (ValueError, OverflowError) as error:
+        raise Refusal(f"there is no date {shown(text)}", DATE_FIX) from error
+    if hours > 24:
+        raise Refusal(f"the time in {shown(text)} is past 24:00", DATE_FIX)
+    # Exporters give every date a time of 00:00:00, while people type no seconds.
+    return Moment(at, has_time=hours > 0 or (clock is not None and clock[3] is None))
+
+
+def parse_clock(text: str) -> float | None:
+    """The hours in `6:30` or `10:00 PM`."""
+    match = re.fullmatch(_CLOCK, text.lower())
+    return _hours(match) if match else None
+
+
+def parse_days(text: str) -> frozenset[int]:
+    """Days of the week, with Monday as 0."""
+    words = " ".join(text.lower().replace(".", " ").split())
+    words = re.sub(r" ?[-‐‑–—] ?| to ", "-", words.replace("every day", "all").replace("all days", "all"))
+    days: set[int] = set()
+    for part in re.split(r"[ ,;|/+&]+", words):
+        ends = [_weekday(word) for word in part.split("-")]
+        if part in _DAY_GROUPS:
+            days |= _DAY_GROUPS[part]
+        elif len(ends) <= 2 and ends[0] is not None and ends[-1] is not None:
+            days |= {(ends[0] + step) % 7 for step in range((ends[-1] - ends[0]) % 7 + 1)}
+        elif part not in ("", "and"):
+            days.clear()
+            break
+    if not days:
+        raise Refusal(
+            f"{shown(text)} does not name days of the week",
+            "write all, weekdays, weekends, or days in English such as Sat, Mon-Fri or Mon Wed Fri",
+        )
+    return frozenset(days)
+
+
+def _weekday(word: str) -> int | None:
+    matches = [day for day, name in enumerate(_WEEKDAYS) if f"{name}s".startswith(word)]
+    return matches[0] if len(matches) == 1 and len(word) > 1 else None
+
+
+def _split(text: str) -> tuple[str, re.Match[str] | None]:
+    """The date, and the time of day after it."""
+    text = re.sub("[‐‑–—]", "-", " ".join(unicodedata.normalize("NFKC", text).lower().split()))
+    if weekday := _LEADING_WEEKDAY.match(text):
+        text = text[weekday.end() :]
+    clock = _TRAILING_CLOCK.search(text)
+    return text[: clock.start()] if clock else text, clock
+
+
+def _hours(clock: re.Match[str]) -> float:
+    hour = int(clock[1])
+    if clock[4] and hour <= 12:
+        hour = hour % 12 + (12 if clock[4] == "p" else 0)
+    return hour + int(clock[2]) / 60 + int(clock[3] or 0) / 3600
+
+
+def _numbers(match: re.Match[str]) -> list[int]:
+    return [int(group) for group in match.groups() if group]
+
+
+def _year_month_day(text: str, orders: frozenset[Order]) -> list[int] | None:
+    if match := _YEAR_FIRST.fullmatch(text):
+        return _numbers(match)
+    if match := _DOTTED.fullmatch(text):
+        return _numbers(match)[::-1]
+    if match := _EITHER_ORDER.fullmatch(text):
+        first, second, year = _numbers(match)
+        if first != second and min(first, second) > 0 and max(first, second) <= 12 and len(orders) != 1:
+            year += 2000 if year < 100 else 0
+            raise Refusal(
+                f"{shown(text)} could have the day or the month first, and no other date settles it",
+                f"write {year}-{second:02}-{first:02} or {year}-{first:02}-{second:02}",
+            )
+        is_day_first = first > 12 or (second <= 12 and "day first" in orders)
+        return [year, second, first] if is_day_first else [year, first, second]
+    for pattern in _WITH_MONTH_NAME:
+        if (match := pattern.fullmatch(text)) and (month := _month(folded(match["month"]))):
+            return [int(match["year"]), month, int(match["day"])]
+    return None
+
+
+def _month(word: str) -> int | None:
+    months = [month for month, names in enumerate(_MONTHS, 1) if f" {word}" in f" {names}"]
+    return months[0] if len(months) == 1 else None

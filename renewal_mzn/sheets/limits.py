@@ -1,0 +1,11 @@
+"""How large a file, a table and a number may be."""
+
+FILE_BYTES = 64 * 2**20
+UNPACKED_BYTES = 160 * 2**20
+WORKBOOK_PARTS = 2_000
+ROWS = 500_000
+CELLS = 10_000_000
+NAME_LENGTH = 500
+
+QUANTITY = 1_000_000_000
+MONEY = 1_000_000_000_000

@@ -1,0 +1,120 @@
+"""report.html in a real browser."""
+
+import os
+import shutil
+from pathlib import Path
+
+import pytest
+from selenium import webdriver
+from selenium.webdriver.support.select import Select
+
+import renewal_mzn
+from renewal_mzn.case.model import Case, Project, Settings, Task
+from renewal_mzn.commands.result import Result
+from renewal_mzn.reporting.report_page import write_report
+from tests.support.awkward_case import LINK, NAMES, awkward_case, evaluated, replanned
+
+FLAGS = (
+    "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking "
+    "--disable-component-update --disable-sync --disable-dev-shm-usage --window-size=1300,1400"
+)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    chromium = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+    driver_path = shutil.which("chromedriver")
+    if not (chromium and driver_path):
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("chromium and chromedriver are not on PATH")
+    options = webdriver.ChromeOptions()
+    options.binary_location = chromium
+    is_root = hasattr(os, "geteuid") and os.geteuid() == 0
+    for flag in FLAGS.split() + ["--no-sandbox"] * is_root:
+        options.add_argument(flag)
+    options.set_capability("goog:loggingPrefs", {"browser": "SEVERE"})
+    # Given the driver's path, selenium looks for nothing to download.
+    with webdriver.Chrome(options, webdriver.ChromeService(driver_path)) as driver:
+        yield driver
+
+
+class Page:
+    def __init__(self, browser, path):
+        self.browser, self.path = browser, path
+
+    def show(self, result):
+        write_report(result, self.path)
+        self.browser.get(self.path.as_uri())
+
+    def one(self, selector):
+        return self.browser.find_element("css selector", selector)
+
+    def texts(self, selector):
+        script = "return [...document.querySelectorAll(arguments[0])].map((node) => node.textContent)"
+        return self.browser.execute_script(script, selector)
+
+
+@pytest.fixture
+def page(browser, tmp_path):
+    yield Page(browser, tmp_path / "report.html")
+    assert browser.get_log("browser") == []
+
+
+def test_it_opens_with_the_answer_and_names_stay_text(page):
+    page.show(evaluated())
+    assert page.texts(".figure") == ["119", "1", "110", "0"]
+    assert page.texts("#gantt .name") == list(NAMES)
+    assert "<u>A</u>" in page.texts("#map text")
+    assert page.texts("u, td b, td i:not([style]), header i, [src], link") == []
+    assert len(page.texts(".day.heat-5")) == len(NAMES)
+    assert page.texts("#budgets td.n") == ["55", "60", "5"]
+    assert page.texts("#gantt .ban") and "2027-03-20" in page.one("#rules").text
+
+
+def test_hover_zoom_and_filter(page):
+    page.show(evaluated())
+    webdriver.ActionChains(page.browser, duration=0).move_to_element(page.one(".bar")).perform()
+    assert page.texts("#tip div")[:2] == ["=1+1 · =1+1", "Mon 1 Mar 2027 00:00 to Tue 2 Mar 2027 00:00"]
+    page.one("#zoom-in").click()
+    assert 0 < len(page.texts(".bar")) < len(NAMES)
+    page.one("#zoom-all").click()
+    page.one("#gantt-filter").send_keys("BOLD")
+    assert page.texts("#gantt .name") == [NAMES[1]]
+    Select(page.one("#gantt-rows")).select_by_value("link")
+    assert page.texts("#gantt .name") == [LINK]
+
+
+def test_broken_rules_and_moves(page):
+    page.show(replanned())
+    assert "breaks the rules" in page.one("h1").text and "during a ban" in page.one("#violations").text
+    assert len(page.texts(".bar.broken")) == len(page.texts("#gantt .was")) == 1
+    assert page.texts("#moves td:last-child") == ["19 days later", "dropped", "added"]
+    page.one("#moves th:last-child").click()
+    assert page.texts("#moves td:last-child") == ["19 days later", "added", "dropped"]
+
+
+def test_a_loaded_plan_shows_its_convergence(page):
+    page.show(renewal_mzn.load_result(Path(__file__).parents[1] / "stored" / "v1" / "two-way-week"))
+    assert len(page.texts("#convergence .trace")) == 2
+
+
+def test_results_without_a_schedule(page):
+    case = awkward_case(projects=(Project("long", (Task("long", "only", 99),)),))
+    infeasible = renewal_mzn.schedule(case, threads=1)
+    page.show(infeasible)
+    assert page.one("h1").text == "No schedule can keep all the rules"
+    assert "long" in page.one("#conflict").text
+    page.show(Result(infeasible.summary | {"status": "unknown", "mends": []}))
+    assert page.one("h1").text == "No schedule was found in time"
+
+
+def test_of_ten_thousand_tasks_those_in_sight_are_drawn_and_all_are_printed(page):
+    projects = [Project(f"P{p}", tuple(Task(f"P{p}", f"T{t}", 2) for t in range(10))) for p in range(1000)]
+    case = Case(Settings(1460), projects=tuple(projects))
+    starts = {task.key: 1 + n // 10 + 30 * (n % 10) for n, task in enumerate(case.tasks)}
+    page.show(renewal_mzn.evaluate(case, starts, threads=1))
+    assert 100 < len(page.texts(".bar")) < 1000
+    page.browser.execute_script("dispatchEvent(new Event('beforeprint'))")
+    assert len(page.texts(".bar")) == 10_000
+    page.browser.execute_script("dispatchEvent(new Event('afterprint'))")
+    page.one("#gantt-filter").send_keys("P999")
+    assert page.one("#gantt-count").text == "10 of 10,000 tasks"

@@ -1,0 +1,122 @@
+"""Workbooks as Excel users leave them."""
+
+import re
+import zipfile
+from datetime import date, datetime, time, timedelta
+
+import openpyxl
+import pytest
+from openpyxl.utils.datetime import CALENDAR_MAC_1904
+
+from renewal_mzn.case.reading.read import read_case
+from renewal_mzn.sheets import limits
+from tests.support.small_case import SMALL, faults_of, place, read_small
+
+
+def typed(text):
+    """What Excel makes of typed text."""
+    if re.fullmatch(r"\d{4}-\d\d-\d\d", text):
+        return datetime.fromisoformat(text)
+    return float(text) if re.fullmatch(r"0|[1-9][\d.]*|0\.\d+", text) else text or None
+
+
+@pytest.fixture
+def book():
+    workbook = openpyxl.Workbook()
+    workbook.active.title = "Notes"
+    for name, text in SMALL.items():
+        sheet = workbook.create_sheet(name)
+        for line in text.splitlines():
+            sheet.append([typed(cell) for cell in line.split(",")])
+    return workbook
+
+
+def saved(book, folder):
+    book.save(folder / "case.xlsx")
+    return folder / "case.xlsx"
+
+
+def rewritten(path, change):
+    with zipfile.ZipFile(path) as archive:
+        parts = {name: archive.read(name) for name in archive.namelist()}
+    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in parts.items():
+            archive.writestr(name, change(content) if "worksheets/" in name else content)
+    return path
+
+
+def test_a_lived_in_workbook_equals_the_folder(book, tmp_path):
+    book.epoch = CALENDAR_MAC_1904
+    book["run_times"].title = "Run Times"
+    book["needs"].insert_rows(1, 2)
+    book["needs"].insert_cols(1)
+    book["needs"]["A1"] = "Who needs what"
+    book["needs"]["XFD900000"] = "far away"
+    book["tasks"].merge_cells("A2:A3")
+    book["links"]["D2"] = " 4,5 "
+    book["links"]["C3"] = 7
+    book["links"]["C3"].number_format = "000"
+    book["demand"]["C2"] = time(6)
+    book["demand"]["D2"] = timedelta(hours=18)
+    book["projects"]["C2"] = date(2027, 3, 2)
+    assert read_case(saved(book, tmp_path)) == read_small(tmp_path / "folder")
+
+
+def test_midnight_in_excel(book, tmp_path):
+    book["demand"]["D2"] = 1
+    book["demand"]["D2"].number_format = "h:mm"
+    book["projects"]["D2"].number_format = "yyyy-mm-dd hh:mm"
+    case = read_case(saved(book, tmp_path))
+    assert (case.demand[0].to_hour, case.projects[0].latest) == (24, 76)
+
+
+def test_formulas_give_their_saved_result(book, tmp_path):
+    book["resources"]["B2"] = "=5*2"
+    book["resources"]["B3"] = '=""'
+
+    def calculate(xml):
+        xml = re.sub(rb"<f>5\*2</f><v ?/?>(</v>)?", b"<f>5*2</f><v>10</v>", xml)
+        return xml.replace(b'><f>""</f>', b' t="str"><f>""</f>')
+
+    assert read_case(rewritten(saved(book, tmp_path), calculate)) == read_small(tmp_path / "folder")
+
+
+@pytest.mark.parametrize(
+    ("cell", "value", "column", "words"),
+    [
+        ("B2", "=5*2", "available", "no saved result"),
+        ("B2", "#DIV/0!", "available", "#DIV/0!"),
+        ("B2", True, "available", "not a number"),
+        ("C2", date(2027, 5, 1), "cost", "not a number"),
+        ("A2", date(2027, 1, 2), "resource", "format the column as text"),
+    ],
+)
+def test_faulty_cells(cell, value, column, words, book, tmp_path):
+    book["resources"][cell] = value
+    (fault,) = faults_of(saved(book, tmp_path))
+    assert place(fault) == ("resources", 2, column) and words in str(fault)
+
+
+def test_a_misnamed_sheet_is_not_ignored(book, tmp_path):
+    book["blockings"].title = "Blocking"
+    (fault,) = faults_of(saved(book, tmp_path))
+    assert fault.table == "blockings" and "'Blocking'" in fault.problem
+
+
+def test_a_small_workbook_that_unpacks_to_too_much(book, tmp_path, monkeypatch):
+    monkeypatch.setattr(limits, "UNPACKED_BYTES", 2**20)
+    path = rewritten(saved(book, tmp_path), lambda xml: xml + b" " * 2**18)
+    assert path.stat().st_size < 2**16 and "unpacks to" in faults_of(path)[0].problem
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        (lambda xml: b'<!DOCTYPE a [<!ENTITY b "c">]>' + xml, "entities"),
+        (lambda xml: xml.replace(b"</sheetData>", b"<row></row>" * 101 + b"</sheetData>"), "limit of 100"),
+        (lambda xml: xml[:-30], "damaged"),
+    ],
+)
+def test_hostile_or_damaged_sheets(change, words, book, tmp_path, monkeypatch):
+    monkeypatch.setattr(limits, "ROWS", 100)
+    assert words in faults_of(rewritten(saved(book, tmp_path), change))[0].problem
