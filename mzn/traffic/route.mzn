@@ -11,10 +11,12 @@ include "../labels.mzn";
 %------------------------------------------------------------------------------------------------------
 % Data
 
-int: periods;                                   % traffic periods of the day
+opt int: days;                                  % of the cycle; 1 if not given
+int: periods;                                   % traffic periods of the whole cycle
 set of int: T = 1..periods;
-float: period_hours = 24 / periods;
+float: period_hours = 24 * (days default 1) / periods;
 
+% A link whose two directions are blocked differently has a second row, after those of all links.
 int: links;
 set of int: L = 1..links;
 array[L, T] of float: remaining;                % C_lt: the trains that link l can take in period t

@@ -32,6 +32,13 @@ class Settings:
     discount_rate: float = 0
     move_cost: float = 0
     freeze_until: int = 0
+    diversions: int = 2
+    cycle_days: int = 1
+
+    @property
+    def hours(self) -> float:
+        """The length of the horizon. All clock time is counted in hours from its start."""
+        return round(self.periods * self.period_hours, 9)
 
     @property
     def days(self) -> int:
@@ -80,6 +87,7 @@ class Link:
     direction: Literal["both", "shared", "forward"] = "both"
     minutes: Mapping[str, float] = field(default_factory=dict)  # by train type
     not_with: tuple[str, ...] = ()  # links never blocked at the same time; naming a pair once is enough
+    passes: tuple[str, ...] = ()  # the stations along it that are no nodes, in order
 
 
 @dataclass(frozen=True)
@@ -90,41 +98,99 @@ class Resource:
 
 
 @dataclass(frozen=True)
+class Blocking:
+    """Capacity taken from one link."""
+
+    link: str
+    amount: float  # trains per hour, above 0
+    heading: Literal["both", "forward", "backward"] = "both"  # of the trains that lose it
+    track: str | None = None
+
+
+@dataclass(frozen=True)
+class Booking:
+    """A row of `blockings`, or a restriction: what it takes from each link, and how the planner put it."""
+
+    blockings: tuple[Blocking, ...]  # in order from `from_place`
+    from_place: str | None = None  # None: it names its one link
+    to_place: str | None = None
+    via: str | None = None
+    towards: str | None = None
+    share: float | None = None  # of each link's capacity; None: given in trains per hour
+
+
+def on_links(amounts: Mapping[str, float]) -> tuple[Booking, ...]:
+    """The plainest bookings: trains per hour on named links, in both directions."""
+    return tuple(Booking((Blocking(link, amount),)) for link, amount in amounts.items() if amount > 0)
+
+
+@dataclass(frozen=True)
+class Shifts:
+    days: frozenset[int]  # the weekdays on which one may begin
+    from_hour: float
+    hours: float
+
+
+@dataclass(frozen=True)
+class Edges:
+    """Where the dates of a window lie on the clock, against the periods `earliest` and `latest`."""
+
+    opens: float = 0  # hours after `earliest` begins; below 0 if before
+    closes: float = 0  # hours after `latest` ends; below 0 if before
+    closing: Literal["period", "date", "time"] = "period"  # the form in which `latest` was given
+
+
+@dataclass(frozen=True)
 class Task:
     project: str
     name: str
-    duration: int
+    duration: int  # periods, or shifts
     min_rest: int = 0
     max_rest: int | None = None
     earliest: int | None = None
     latest: int | None = None
     needs: Mapping[str, float] = field(default_factory=dict)  # by resource, all above 0
-    blockings: Mapping[str, float] = field(default_factory=dict)  # by link, all above 0
-    start: int | None = None  # pinned: where it starts, if its project is done
+    bookings: tuple[Booking, ...] = ()
+    start: int | None = None  # pinned: where it starts, if its project is done; may lie outside the horizon
     spend: float = 0
+    shifts: Shifts | None = None
+    edges: Edges = Edges()
+    start_hours: float = 0  # where a period holds several days: how far into `start` the pinned day begins
 
     @property
     def key(self) -> TaskKey:
         return (self.project, self.name)
+
+    @cached_property
+    def blockings(self) -> tuple[Blocking, ...]:
+        return tuple(blocking for booking in self.bookings for blocking in booking.blockings)
+
+    @cached_property
+    def links(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(blocking.link for blocking in self.blockings))
 
 
 @dataclass(frozen=True)
 class Project:
     name: str
     tasks: tuple[Task, ...]  # at least one
-    cancel_cost: float | None = None
+    cancel_cost: float | None = None  # the ways of a choice all have the one that they share
     earliest: int | None = None
     latest: int | None = None
-    after: tuple[str, ...] = ()  # projects that must be done, and finished, before this one starts
+    after: tuple[str, ...] = ()  # projects whose jobs must be done, and finished, before this one starts
     spend: float = 0
     deferral_cost: float = 0  # per year, until it is finished
     benefit: float = 0  # per year, once it is finished
+    choice: str | None = None
+    choice_cost: float = 0
+    edges: Edges = Edges()
 
 
 @dataclass(frozen=True)
 class Route:
     name: str
     links: tuple[str, ...]
+    is_generated: bool = False
 
 
 @dataclass(frozen=True)
@@ -137,6 +203,7 @@ class Relation:
     delay_cost: float = 0
     max_wait_hours: float = 0
     routes: tuple[Route, ...] = ()  # at least one in a case that was read
+    diverts: bool = False  # its listed routes are joined by the ways round the case's closures
 
 
 @dataclass(frozen=True)
@@ -146,6 +213,7 @@ class Demand:
     to_hour: float
     trains: float
     days: frozenset[int] = ALL_DAYS
+    timing: Literal["free", "even"] = "free"
 
 
 @dataclass(frozen=True)
@@ -164,6 +232,12 @@ class Rule:
     to_hour: float = 24  # at or below from_hour: runs on into the next morning
     value: float = 0
     row: int | None = field(default=None, compare=False)  # for messages
+    edges: Edges = Edges()
+    booking: Booking | None = None  # what a restriction takes; it has no `link` or `value`
+
+    @property
+    def blockings(self) -> tuple[Blocking, ...]:
+        return self.booking.blockings if self.booking else ()
 
 
 @dataclass(frozen=True, repr=False)
@@ -197,6 +271,15 @@ class Case:
     @cached_property
     def relation_by_name(self) -> Mapping[str, Relation]:
         return {relation.name: relation for relation in self.relations}
+
+    @cached_property
+    def ways_of(self) -> Mapping[str, tuple[Project, ...]]:
+        """By project: all the ways to do its job, itself included. At most one of them is done."""
+        choices: dict[str, list[Project]] = {}
+        for project in self.projects:
+            if project.choice is not None:
+                choices.setdefault(project.choice, []).append(project)
+        return {p.name: (p,) if p.choice is None else tuple(choices[p.choice]) for p in self.projects}
 
     def rules_of(self, kind: RuleKind) -> tuple[Rule, ...]:
         return tuple(rule for rule in self.rules if rule.kind == kind)

@@ -66,6 +66,10 @@ SETTINGS = (
     Column("freeze_until", "when",
            "up to and including this, the --start schedule is kept and nothing else starts",
            default=0, high=limits.PERIOD_NUMBER),
+    Column("diversions", "whole", "generated routes go round any this many closures at once",
+           default=2, high=2),
+    Column("cycle_days", "whole", "consecutive days that are routed as one cycle",
+           "days", default=1, low=1, high=28),
 )
 
 RULES: Mapping[str, RuleSchema] = {

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from renewal_mzn.case.capacity import closures_of
 from renewal_mzn.case.model import Case, Starts
 from renewal_mzn.case.reading.read import CaseSource, read_case
 from renewal_mzn.commands.run import Settings, check_number, interruptible, schedule_from
@@ -17,7 +18,6 @@ from renewal_mzn.errors import bad_input
 from renewal_mzn.routing.calendar import TrafficCalendar
 from renewal_mzn.scheduling.costing import Costs, cost_of
 from renewal_mzn.scheduling.optimise import DEFAULT_SECONDS
-from renewal_mzn.scheduling.problem import Problem
 from renewal_mzn.solving.clock import Clock, OutOfTime
 from renewal_mzn.solving.processes import usable_cores
 from renewal_mzn.solving.workers import open_workers
@@ -111,13 +111,12 @@ def _solve_for_schedule(case: Case, threads: int | None, clock: Clock) -> tuple[
 def _cost_all(
     samples: Iterator[Sample], calendar: TrafficCalendar, clock: Clock, say: Callable[[str], None]
 ) -> list[_Costed]:
-    problem = Problem(calendar.case)
     costed: list[_Costed] = []
     with suppress(OutOfTime):
         for sample in samples:
             calendar.compile(clock)
             began = clock.elapsed
-            outcomes = calendar.route(problem.blocked(sample.starts), clock)
+            outcomes = calendar.route(closures_of(calendar.case, sample.starts), clock)
             traffic = round(sum((outcome.extra_cost for outcome in outcomes.values()), 0.0), 7)
             costs = cost_of(calendar.case, sample.starts)
             costed.append(_Costed(sample, costs, traffic))

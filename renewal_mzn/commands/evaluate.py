@@ -3,6 +3,7 @@
 from dataclasses import replace
 from pathlib import Path
 
+from renewal_mzn.case.capacity import closures_of
 from renewal_mzn.case.reading.read import CaseSource
 from renewal_mzn.commands.outcome import describe
 from renewal_mzn.commands.result import Result
@@ -10,7 +11,6 @@ from renewal_mzn.commands.run import Run, Settings, interruptible, schedule_from
 from renewal_mzn.results.tables import table
 from renewal_mzn.routing.calendar import TrafficCalendar
 from renewal_mzn.scheduling.checker import check
-from renewal_mzn.scheduling.problem import Problem
 from renewal_mzn.solving.clock import OutOfTime
 from renewal_mzn.solving.solvers import linear_solver
 from renewal_mzn.solving.workers import open_workers
@@ -51,11 +51,11 @@ def evaluate(
         # Without --start, the schedule is its own past.
         checked = run.case if run.case.previous is not None else replace(run.case, previous=starts)
         violations = check(checked, starts)
-        blocked = Problem(run.case).blocked(starts)
+        closures = closures_of(run.case, starts)
         with open_workers(run.threads, cluster) as workers:
             calendar = TrafficCalendar(run.case, workers, day_solver)
             try:
-                routing = calendar, blocked, calendar.route(blocked, run.clock)
+                routing = calendar, closures, calendar.route(closures, run.clock)
             except OutOfTime:
                 routing = None
                 run.notes.append(

@@ -86,7 +86,7 @@ def export(
         problem = Problem(case, objective)
         setup = Setup(*choose(problem, formulation, named_solver), switches=switches)
         levels["schedule"] = _upper_level(problem, setup)
-    if demand_on(case, case.settings.weekday(number)):
+    if demand_on(case, [case.settings.weekday(number)]):
         day_solver = named_solver if named_solver is not None and named_solver.linear else HIGHS
         if named_solver not in (None, day_solver):
             notes.append(f"The traffic model is a linear program, so its command uses highs, not {solver}.")
@@ -112,7 +112,7 @@ def _upper_level(problem: Problem, setup: Setup) -> _Level:
 
 
 def _lower_level(case: Case, day: int, starts: Starts, model: str, cyclic: bool, solver: Solver) -> _Level:
-    demand = demand_on(case, case.settings.weekday(day))
+    demand = demand_on(case, [case.settings.weekday(day)])
     remaining = remaining_capacity(case, closures_on(TrafficCalendar(case), starts, day))
     if model not in FLOW_MODELS:
         text = DayLayout(case, demand).dzn(remaining, named=True)

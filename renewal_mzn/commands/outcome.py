@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from renewal_mzn.case.capacity import Closures
 from renewal_mzn.case.model import Case, Starts
 from renewal_mzn.commands.checkpoint import Checkpoint
 from renewal_mzn.commands.result import Result
@@ -23,7 +24,7 @@ from renewal_mzn.scheduling.costing import cost_of
 from renewal_mzn.scheduling.explanation import explain_cancellations, explain_infeasibility
 from renewal_mzn.scheduling.incumbent import Incumbent
 
-Routing = tuple[TrafficCalendar, np.ndarray, Mapping[int, DayOutcome]]  # with what is blocked
+Routing = tuple[TrafficCalendar, Closures, Mapping[int, DayOutcome]]  # the outcomes by cycle
 
 
 def describe(
@@ -32,7 +33,7 @@ def describe(
     summary = cost_summary(cost_of(case, starts), objective)
     tables = {"schedule": schedule_table(case, starts), "resource_use": resource_table(case, starts)}
     if routing is not None:
-        tables |= horizon_tables(*routing)
+        tables |= horizon_tables(starts, *routing)
         summary["traffic_cost"] = sum((outcome.extra_cost for outcome in routing[2].values()), 0.0)
         summary |= traffic_summary(tables["days"])
     tables["restrictions"] = restriction_table(case, starts, tables.get("link_impact"))

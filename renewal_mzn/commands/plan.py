@@ -82,4 +82,4 @@ def plan(
         routed = costs.cheapest
         if routed is None or best.schedule is None or not np.array_equal(routed.schedule, best.schedule):
             return optimisation.finish()
-        return optimisation.finish((costs.calendar, routed.blocked, routed.outcomes))
+        return optimisation.finish((costs.calendar, routed.closures, routed.outcomes))

@@ -3,6 +3,7 @@
 from datetime import date
 from pathlib import Path
 
+from renewal_mzn.case.capacity import Closures, closures_of
 from renewal_mzn.case.model import Case, Starts
 from renewal_mzn.case.reading.read import CaseSource
 from renewal_mzn.commands.result import Result
@@ -11,12 +12,11 @@ from renewal_mzn.errors import bad_input
 from renewal_mzn.results.tables import table
 from renewal_mzn.results.traffic_tables import Tables, day_tables, traffic_summary
 from renewal_mzn.routing.calendar import TrafficCalendar
-from renewal_mzn.routing.day import Closures, remaining_capacity
+from renewal_mzn.routing.day import remaining_capacity
 from renewal_mzn.routing.flow_day import FlowDay
 from renewal_mzn.routing.flow_layout import FLOW_MODELS, FlowLayout
 from renewal_mzn.routing.impact import DayImpact
 from renewal_mzn.routing.layout import demand_on
-from renewal_mzn.scheduling.problem import Problem
 from renewal_mzn.solving.clock import Clock, OutOfTime
 from renewal_mzn.solving.solvers import HIGHS, linear_solver
 
@@ -61,7 +61,7 @@ def traffic(
         starts = {} if schedule is None else schedule_from(schedule, run.case, run.notes)
         calendar = TrafficCalendar(run.case, solver=day_solver)
         closures = closures_on(calendar, starts, number)
-        if calendar.pattern[number] < 0:
+        if calendar.pattern[calendar.cycle_of(number)] < 0:
             run.notes.append(f"Day {number} has no demand.")
             cost, extra, tables = (
                 0.0,
@@ -91,8 +91,9 @@ def traffic(
 def _route(
     calendar: TrafficCalendar, day: int, closures: Closures, clock: Clock
 ) -> tuple[float, float, Tables]:
-    outcome = calendar.route_days({day: closures}, clock)[day]
-    model = calendar.models[calendar.pattern[day]]
+    cycle = calendar.cycle_of(day)
+    outcome = calendar.route_cycles({cycle: closures}, clock)[cycle]
+    model = calendar.models[calendar.pattern[cycle]]
     impact = DayImpact(model, model.flow(outcome))
     return (
         model.usual_cost + outcome.extra_cost,
@@ -105,9 +106,9 @@ def _flow(
     calendar: TrafficCalendar, day: int, closures: Closures, clock: Clock, model: str, cyclic: bool
 ) -> tuple[float, float, Tables]:
     case, solver = calendar.case, calendar.solver or HIGHS
-    layout = FlowLayout(case, demand_on(case, case.settings.weekday(day)), model)
+    layout = FlowLayout(case, demand_on(case, [case.settings.weekday(day)]), model)
     routed = usual = FlowDay(layout, remaining_capacity(case, closures), solver, clock, cyclic=cyclic)
-    if len(closures.links):
+    if len(closures.sides):
         usual = FlowDay(layout, remaining_capacity(case), solver, clock, cyclic=cyclic)
     tables = {name: table(name, rows) for name, rows in routed.rows(day).items()}
     return routed.cost, max(0.0, routed.cost - usual.cost), tables
@@ -123,7 +124,7 @@ def check_model(model: str, cyclic: bool) -> None:
 
 
 def closures_on(calendar: TrafficCalendar, starts: Starts, day: int) -> Closures:
-    return calendar.closures(Problem(calendar.case).blocked(starts), day)
+    return calendar.closures(closures_of(calendar.case, starts), calendar.cycle_of(day))
 
 
 def day_number(case: Case, day: int | str | date) -> int:

@@ -135,7 +135,9 @@ class Bilevel:
         except OutOfTime:
             return None
         self.pool.learn(costed.outcomes.items())
-        self._lessons |= {cut for cut, _ in self.pool.hold_strongest(costed.blocked)}
+        self._lessons |= {
+            cut for cut, _ in self.pool.hold_strongest(self.problem.blocked(self.problem.as_starts(schedule)))
+        }
         return costed.cost
 
     def _learn_nearby(self, schedule: np.ndarray, clock: Clock) -> None:
@@ -148,5 +150,7 @@ class Bilevel:
                     moved = schedule.copy()
                     moved[task] += shift
                     blocked = self.problem.blocked(self.problem.as_starts(moved))
-                    self.pool.learn(self.costs.calendar.route(blocked, clock).items())
+                    self.pool.learn(
+                        self.costs.calendar.route(self.pool.slots.closures(blocked), clock).items()
+                    )
                     self.pool.hold_strongest(blocked)

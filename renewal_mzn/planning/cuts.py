@@ -7,6 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from renewal_mzn.planning.floors import Floors, floors_of
+from renewal_mzn.planning.slots import Slots
 from renewal_mzn.routing.calendar import TrafficCalendar
 from renewal_mzn.routing.day import DayOutcome
 from renewal_mzn.scheduling.problem import Problem
@@ -14,7 +15,7 @@ from renewal_mzn.solving.clock import Clock
 from renewal_mzn.solving.dzn import render
 
 TEMPLATES = Path(__file__).parent / "templates"
-Row = tuple[int, int]  # a cut, and a day's position in `calendar.days`
+Row = tuple[int, int]  # a cut, and a day's position in `calendar.cycles`
 
 
 class CutPool:
@@ -23,11 +24,12 @@ class CutPool:
     def __init__(self, problem: Problem, calendar: TrafficCalendar) -> None:
         self.problem, self.calendar = problem, calendar
         self.links = np.array(problem.worked_links, int)
-        self.day_pattern = np.array([calendar.pattern[day] for day in calendar.days], int)
-        self.first_period = np.array([calendar.periods_of(day).start for day in calendar.days], int)
+        self.day_pattern = np.array([calendar.pattern[day] for day in calendar.cycles], int)
+        self.slots = Slots(problem.case.settings)
+        self.first_period = np.array([self.slots.first_period(day) for day in calendar.cycles], int)
         self.constants = np.zeros(0)
         self.patterns = np.zeros(0, int)
-        self.prices = sparse.csr_array((0, len(self.links) * calendar.slots))
+        self.prices = sparse.csr_array((0, len(self.links) * self.slots.count))
         self.rows: set[Row] = set()
         self.floors = Floors()
         self._seen: set[tuple[int, bytes]] = set()
@@ -39,10 +41,10 @@ class CutPool:
     def learn(self, outcomes: Iterable[tuple[int, DayOutcome]]) -> None:
         constants, patterns, prices = [], [], []
         for day, outcome in outcomes:
-            if outcome.cut is None or not len(outcome.cut.links):
+            if outcome.cut is None or not len(outcome.cut.sides):
                 continue
-            dense = np.zeros((len(self.problem.capacity), self.calendar.slots))
-            dense[outcome.cut.links] = outcome.cut.prices
+            dense = np.zeros((len(self.problem.capacity), self.slots.count))
+            dense[outcome.cut.sides] = outcome.cut.prices @ self.slots.hours.T
             row = dense[self.links].ravel()
             key = (
                 self.calendar.pattern[day],
@@ -62,7 +64,7 @@ class CutPool:
 
     def values(self, blocked: np.ndarray) -> np.ndarray:
         """What each cut (row) says of each day (column), given what is blocked by link and period."""
-        slots = self.calendar.slots
+        slots = self.slots.count
         padded = np.pad(blocked[self.links], ((0, 0), (0, slots)))
         by_day = padded[:, self.first_period + np.arange(slots)[:, None]].reshape(-1, len(self.first_period))
         return np.where(
@@ -97,14 +99,14 @@ class CutPool:
     def terms(self, cut: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Links, slots and prices."""
         entries = slice(*self.prices.indptr[cut : cut + 2])
-        return (*np.divmod(self.prices.indices[entries], self.calendar.slots), self.prices.data[entries])
+        return (*np.divmod(self.prices.indices[entries], self.slots.count), self.prices.data[entries])
 
     def dzn(self) -> str:
         days_of: dict[int, set[int]] = {}
         for cut, day in sorted(self.rows):
             days_of.setdefault(cut, set()).add(day + 1)
         held = self.prices[list(days_of)] if days_of else self.prices[:0]
-        link, slot = np.divmod(held.indices, self.calendar.slots)
+        link, slot = np.divmod(held.indices, self.slots.count)
         return render(
             TEMPLATES / "cuts.dzn.j2",
             day_first_period=self.first_period + 1,

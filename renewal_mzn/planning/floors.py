@@ -8,10 +8,10 @@ from collections import defaultdict
 from contextlib import suppress
 from dataclasses import dataclass, field
 
-import numpy as np
-
+from renewal_mzn.case.capacity import Possession, Sides, fixed_possessions
+from renewal_mzn.planning.slots import Slots
 from renewal_mzn.routing.calendar import TrafficCalendar
-from renewal_mzn.routing.day import Closures, DayOutcome
+from renewal_mzn.routing.day import DayOutcome
 from renewal_mzn.scheduling.problem import Problem
 from renewal_mzn.solving.clock import Clock, OutOfTime
 
@@ -30,10 +30,10 @@ class Floors:
 
 def floors_of(problem: Problem, calendar: TrafficCalendar, clock: Clock) -> Floors:
     """Numbered from 1, for MiniZinc. Whatever the clock does not allow is left out, which is still valid."""
-    position = {day: number for number, day in enumerate(calendar.days, 1)}
-    group = _groups(problem, calendar.slots)
-    fixed, floors = problem.blocked({}), Floors()
-    background = {day: calendar.closures(fixed, day) for day in calendar.days}
+    position = {day: number for number, day in enumerate(calendar.cycles, 1)}
+    slots, sides, fixed = Slots(problem.case.settings), Sides(problem.case), fixed_possessions(problem.case)
+    group = _groups(problem, slots.count)
+    floors = Floors()
     found: dict[tuple[int, int], set[int]] = defaultdict(set)
     with suppress(OutOfTime):
         for task, starts in enumerate(problem.starts):
@@ -43,14 +43,15 @@ def floors_of(problem: Problem, calendar: TrafficCalendar, clock: Clock) -> Floo
             for day in problem.case.settings.days_of(starts[0], starts[-1] + duration - 1):
                 if day not in position:
                     continue
-                first = calendar.periods_of(day).start + 1
+                first = slots.first_period(day) + 1
                 runs: dict[tuple[int, int], set[int]] = defaultdict(set)
-                for start in starts[(starts > first - duration) & (starts < first + calendar.slots)].tolist():
-                    runs[max(0, start - first), min(calendar.slots, start + duration - first)].add(start)
-                for run, same_starts in runs.items():
-                    outcome = calendar.route_days(
-                        {day: _with_task(problem, background[day], task, run)}, clock
-                    )[day]
+                for start in starts[(starts > first - duration) & (starts < first + slots.count)].tolist():
+                    runs[max(0, start - first), min(slots.count, start + duration - first)].add(start)
+                for same_starts in runs.values():
+                    own = Possession(
+                        problem.case.tasks[task].blockings, problem.placements[task].spans(min(same_starts))
+                    )
+                    outcome = calendar.route_cycles({day: sides.closures([*fixed, own], day, 1)}, clock)[day]
                     if outcome.extra_cost > 1e-9:
                         floors.task.append(task + 1)
                         floors.starts.append(same_starts)
@@ -73,14 +74,3 @@ def _groups(problem: Problem, slots: int) -> list[int]:
             last_end[group[-1]] = start + problem.duration[task] - 1
             start += problem.duration[task] + problem.min_rest[task]
     return group
-
-
-def _with_task(problem: Problem, background: Closures, task: int, run: tuple[int, int]) -> Closures:
-    links = np.union1d(background.links, list(problem.blockings[task])).astype(int)
-    amounts = np.zeros((len(links), background.amounts.shape[1]))
-    amounts[np.searchsorted(links, background.links)] = background.amounts
-    combine = np.add if problem.sums_blockings else np.maximum
-    for link, amount in problem.blockings[task].items():
-        part = amounts[np.searchsorted(links, link), run[0] : run[1]]
-        combine(part, amount, out=part)
-    return Closures(links, np.minimum(amounts, problem.capacity[links, None]))

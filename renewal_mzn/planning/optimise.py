@@ -47,7 +47,7 @@ def minimise_true_cost(
             if best.schedule is None:
                 best.offer(schedule)
             best.record("start", costs.cost(schedule, clock).cost)
-        if effort.method in ("auto", "search") and not (costs.calendar.days and problem.worked_links):
+        if effort.method in ("auto", "search") and not (costs.calendar.cycles and problem.worked_links):
             # No train is ever disturbed, so the upper level is all there is.
             setup = Setup(*choose(problem, None, named_solver), effort.threads, effort.seed)
             minimise_estimate(best, setup, Bounds(simple=True), effort, clock)

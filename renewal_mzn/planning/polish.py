@@ -1,7 +1,10 @@
 """Lower a schedule's true cost: the surrogate proposes small moves, and the lower level judges them."""
 
+import math
+
 import numpy as np
 
+from renewal_mzn.case.capacity import closures_of
 from renewal_mzn.planning.surrogate import Surrogate
 from renewal_mzn.planning.true_cost import Costed, TrueCosts
 from renewal_mzn.scheduling.search.draft import Draft
@@ -54,11 +57,14 @@ class Polisher:
 
     def _errors(self) -> np.ndarray:
         """By period: how much more its day really costs, for each unit of the surrogate's cost there."""
-        slots, periods = self.calendar.slots, self.problem.periods
-        unit = np.arange(periods) // slots
+        settings = self.problem.case.settings
+        hours = max(24 * self.calendar.cycle_days, settings.period_hours)
+        unit = (np.arange(settings.periods) * settings.period_hours / hours + 1e-9).astype(int)
         true = np.zeros(unit[-1] + 1)
-        for day, outcome in self.outcomes.items():
-            true[self.calendar.periods_of(day).start // slots] += outcome.extra_cost
+        for cycle, outcome in self.outcomes.items():
+            true[min(int((cycle - 1) * 24 * self.calendar.cycle_days / hours), unit[-1])] += (
+                outcome.extra_cost
+            )
         guessed = np.bincount(unit, self.surrogate.by_period())
         at_work = np.bincount(
             unit, self.surrogate.weight * np.count_nonzero(self.surrogate.lanes.values, axis=0)
@@ -70,7 +76,8 @@ class Polisher:
         old = draft.starts_of(project)
         bias = self.refuted[project] - noise * self.random.gumbel(size=chain.own_cost.shape)
         if old is not None:
-            blame = np.bincount(chain.task_by_work_period, self.errors[chain.work_periods(old)])
+            work = chain.work(old)
+            blame = np.bincount(work.rows, self.errors[work.periods], len(old))
             bias[chain.rows, old - chain.soonest] = 2 * blame - (np.log(chain.width) + 1) * noise
         draft.set(project, None)
         draft.level = draft.use.max(axis=1)
@@ -80,8 +87,8 @@ class Polisher:
         moved = np.flatnonzero(old != new) if len(placed) == 2 else chain.rows
         if not (placed and len(moved)):
             return
-        positions = [starts[moved] for starts in placed]
-        change = None if draft.breaches() else self._true_change(chain.duration[moved], positions, clock)
+        spans = [chain.placements[w].spans(starts[w]) for starts in placed for w in moved]
+        change = None if draft.breaches() else self._true_change(np.concatenate(spans), clock)
         if change is not None and change[0] < -1e-9:
             self.outcomes = {day: o for day, o in (self.outcomes | change[1]).items() if o is not None}
             self.work_cost, self.errors = draft.work_cost(), self._errors()
@@ -90,23 +97,16 @@ class Polisher:
             self.refuted[project][moved, (new - chain.soonest)[moved]] += change[0] / len(moved) + 3 * noise
         draft.set(project, old)
 
-    def _true_change(
-        self, durations: np.ndarray, positions: list[np.ndarray], clock: Clock
-    ) -> tuple[float, dict] | None:
+    def _true_change(self, spans: np.ndarray, clock: Clock) -> tuple[float, dict] | None:
         """The change in true cost, and the new outcomes, with None for a day that is no longer affected."""
-        settings, calendar = self.problem.case.settings, self.calendar
-        days = {
-            day
-            for starts in positions
-            for start, duration in zip(starts.tolist(), durations.tolist(), strict=True)
-            for day in settings.days_of(start, start + duration - 1)
-            if calendar.pattern[day] >= 0
-        }
-        blocked = self.problem.blocked(self.problem.as_starts(self.draft.schedule))
-        closures = {day: calendar.closures(blocked, day) for day in sorted(days)}
+        calendar, hours = self.calendar, 24 * self.calendar.cycle_days
+        touched = (range(int(begin // hours) + 1, math.ceil(end / hours) + 1) for begin, end in spans)
+        days = {cycle for cycles in touched for cycle in cycles if calendar.pattern[cycle] >= 0}
+        whole = closures_of(self.problem.case, self.problem.as_starts(self.draft.schedule))
+        closures = {day: calendar.closures(whole, day) for day in sorted(days)}
         try:
-            routed = calendar.route_days(
-                {day: each for day, each in closures.items() if len(each.links)}, clock
+            routed = calendar.route_cycles(
+                {day: each for day, each in closures.items() if len(each.sides)}, clock
             )
         except OutOfTime:
             return None

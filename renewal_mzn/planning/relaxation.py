@@ -53,7 +53,7 @@ class Relaxation:
         Returns their number, and the traffic cost that the solution overlooked.
         """
         blocked, day_costs = self.blocked(), np.append(self.values, 0)[self._day_cost] + self._day_cost_fixed
-        outcomes = self.pool.calendar.route(blocked, clock)
+        outcomes = self.pool.calendar.route(self.pool.slots.closures(blocked), clock)
         self.pool.learn(outcomes.items())
         rows = self.pool.hold_strongest(blocked, day_costs)
         self._add(rows)

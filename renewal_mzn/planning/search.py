@@ -7,11 +7,13 @@ from itertools import pairwise
 
 import numpy as np
 
+from renewal_mzn.case.capacity import closures_of
+from renewal_mzn.planning.kinds import Kinds
 from renewal_mzn.planning.knowledge import Knowledge, Pair
 from renewal_mzn.planning.polish import Polisher
 from renewal_mzn.planning.surrogate import Interactions, Surrogate
-from renewal_mzn.planning.traffic_bound import traffic_bound
 from renewal_mzn.planning.true_cost import Costed, TrueCosts
+from renewal_mzn.routing.calendar import TrafficCalendar
 from renewal_mzn.scheduling.optimise import Effort, longest_cooling
 from renewal_mzn.scheduling.search.annealing import State, Stretch, anneal
 from renewal_mzn.scheduling.search.chain import Chain
@@ -61,15 +63,12 @@ class TrafficSearch:
     def _prepare(self, clock: Clock, schedule: np.ndarray | None) -> None:
         self.calendar.compile(clock)
         most_days = None if self.effort.iterations is None else 200 + self.effort.iterations // 20
-        self.knowledge = Knowledge(self.costs.problem, self.calendar, clock, most_days)
+        self.knowledge = Knowledge(Kinds(self.costs.problem), self._single_days(clock), clock, most_days)
         if schedule is not None:
             self._time_costing(schedule, clock)
         spare = self._spare(clock)
         self.knowledge.measure_alone(
             clock.within(max(0.25 * spare, min(0.5 * spare, 15), 0.03 * clock.remaining))
-        )
-        self.best.raise_bound(
-            traffic_bound(self.knowledge, self.chains, clock.within(0.03 * clock.remaining))
         )
         self.surrogate = Surrogate(self.knowledge, self.chains)
         self.draft = Draft(self.costs.problem, self.chains, self.surrogate)
@@ -91,14 +90,21 @@ class TrafficSearch:
                 self._cost(quick, clock)
         self._learn(self.knowledge.likely_partners(self.chains), clock.within(0.15 * self._spare(clock)))
 
+    def _single_days(self, clock: Clock) -> TrafficCalendar:
+        if self.calendar.cycle_days == 1:
+            return self.calendar
+        daily = TrafficCalendar(self.calendar.case, self.calendar.workers, cycle_days=1)
+        daily.compile(clock)
+        return daily
+
     def _time_costing(self, schedule: np.ndarray, clock: Clock) -> None:
         """Route a sample of the days, to know how much time to keep back for all of them."""
         problem, calendar = self.costs.problem, self.calendar
-        blocked = problem.blocked(problem.as_starts(schedule))
+        blocked = closures_of(problem.case, problem.as_starts(schedule))
         days = [
             (calendar.pattern[day], each)
-            for day in calendar.days
-            if len((each := calendar.closures(blocked, day)).links)
+            for day in calendar.cycles
+            if len((each := calendar.closures(blocked, day)).sides)
         ]
         days = list({(pattern, each.key): (pattern, each) for pattern, each in days}.values())
         sample = [

@@ -7,11 +7,14 @@ Two closures that harm each other, as on a line and its diversion, cost extra fo
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
+from renewal_mzn.case.timing import joined
+from renewal_mzn.planning.kinds import Kind
 from renewal_mzn.planning.knowledge import Knowledge, Pair
-from renewal_mzn.scheduling.search.chain import Chain
+from renewal_mzn.scheduling.search.chain import Chain, Work
 from renewal_mzn.scheduling.search.disruption import Disruption, Lanes
 
 _MOST_PAIRED_KINDS = 1200  # the tables of pairs are square
@@ -29,51 +32,51 @@ class Interactions:
 class Surrogate(Disruption):
     def __init__(self, knowledge: Knowledge, chains: Mapping[int, Chain]) -> None:
         self.chains = chains
-        calendar, periods = knowledge.calendar, knowledge.problem.periods
-        alone = knowledge.alone()
-        self.whole_day = alone[:, :, 0, -1]
-        by_slots = _interpolated(alone, knowledge.marks)
-        patterns = len(knowledge.patterns)
+        kinds, periods = knowledge.kinds, knowledge.problem.periods
+        alone, self.whole_day = knowledge.alone(), knowledge.whole_days()
         self._own_cost = {
-            project: np.array(
-                [
-                    knowledge.task_costs(by_slots[knowledge.task_kind[task]], chain, w)
-                    for w, task in enumerate(chain.tasks)
-                ]
-            )
-            for project, chain in chains.items()
+            u: chain.tabulate(partial(knowledge.task_costs, alone)) for u, chain in chains.items()
         }
-        spreads = [np.std(row) for costs in self._own_cost.values() for row in costs]
-        means = [np.mean(row) for costs in self._own_cost.values() for row in costs]
-        self.typical_task_cost = float(np.mean(spreads) + np.mean(means)) / 2 if spreads else 0.0
+        rows = [
+            row[np.isfinite(own)]
+            for project, chain in chains.items()
+            for row, own in zip(self._own_cost[project], chain.own_cost, strict=True)
+        ]
+        self.typical_task_cost = float(np.mean([row.std() + row.mean() for row in rows])) / 2 if rows else 0.0
 
-        # A period's weight is the share of a day's cost that it stands for.
-        profile = np.maximum(
-            np.diff(by_slots[:, :, 0].sum(axis=0)) - np.diff(by_slots[:, :, :, -1].sum(axis=0)), 0
-        )
+        # By pattern and mark: the share of a day's cost that has passed, over all kinds.
+        profile = np.maximum(np.diff(alone[:, :, 0].sum(axis=0)) - np.diff(alone[:, :, :, -1].sum(axis=0)), 0)
         profile += 1e-3 * profile.sum(axis=1, keepdims=True) + 1e-12
-        profile /= profile.sum(axis=1, keepdims=True)
-        self.weight, self.pattern = np.zeros(periods), np.full(periods, patterns - 1)
-        for day in calendar.days:
-            span, p = calendar.periods_of(day), knowledge.day_pattern[day - 1]
-            self.weight[span] += profile[p, : len(span)]
-            self.pattern[span] = np.minimum(self.pattern[span], p)
-        self.weight += 1e-9
+        passed = np.pad(np.cumsum(profile, axis=1) / profile.sum(axis=1, keepdims=True), ((0, 1), (1, 0)))
+        # A period's weight is the share of a day's cost that it stands for.
+        days, settings = len(knowledge.day_pattern), knowledge.problem.case.settings
+        hours = (24 * np.arange(days)[:, None] + kinds.marks[1:]).ravel()
+        reached = np.cumsum(np.diff(passed[knowledge.day_pattern]))
+        edges = np.arange(periods + 1) * settings.period_hours
+        self.weight = np.diff(np.interp(edges, np.append(0, hours), np.append(0, reached))) + 1e-9
+        # A period of several days takes the busiest of their patterns.
+        first_days = (edges[:-1] / 24 + 1e-9).astype(int)
+        self.pattern = np.minimum(np.minimum.reduceat(knowledge.day_pattern, first_days), len(profile) - 1)
+        # By kind: the share of a day's weight that lies in the periods which it touches.
+        self._cover = np.array(
+            [_cover(kind, kinds.marks, passed[0], settings.period_hours) for kind in kinds.all]
+        )
 
         # Ranks order the kinds by cost, from 1. Rank 0 takes no part in pairs.
         self.ranked_kinds = np.append(
             0, 1 + np.argsort(self.whole_day[1:].sum(axis=1), kind="stable")[-_MOST_PAIRED_KINDS:]
         )
-        self.rank_of_kind = np.zeros(len(knowledge.kinds), int)
+        self.rank_of_kind = np.zeros(len(kinds), int)
         self.rank_of_kind[self.ranked_kinds] = np.arange(len(self.ranked_kinds))
-        self.task_rank = self.rank_of_kind[knowledge.task_kind]
+        self.task_rank = self.rank_of_kind[kinds.of_task]
         # Where a period's pattern begins in a table's row.
         self._column = self.pattern * len(self.ranked_kinds)
         self._ranks = {
             u: np.unique(self.task_rank[chain.tasks], return_inverse=True) for u, chain in chains.items()
         }
         self._cost_per_weight = {
-            u: self._own_cost[u] / chain.by_delay(np.tile(self.weight[chain.span], (len(chain.tasks), 1)))
+            u: self._own_cost[u]
+            / (chain.by_delay(np.tile(self.weight[chain.span], (len(chain.tasks), 1))) + 1e-12)
             for u, chain in chains.items()
         }
 
@@ -85,8 +88,8 @@ class Surrogate(Disruption):
         self._stale = np.zeros(periods, bool)
         self.learn(Interactions(np.zeros((0, 3), int), np.zeros(0), np.zeros(0)))
         self._fixed_cost = 0.0
-        for number, (kind, when) in enumerate(knowledge.fixed_kinds):
-            share = self.whole_day[kind, self.pattern[when]] * self.weight[when]
+        for number, (kind, when) in enumerate(kinds.fixed):
+            share = self.whole_day[kind, self.pattern[when]] * self.weight[when] / self._cover[kind]
             self._occupy(-1 - number, when, np.full(len(when), self.rank_of_kind[kind]), share)
             self._fixed_cost += share.sum()
 
@@ -103,7 +106,7 @@ class Surrogate(Disruption):
             spared = np.clip(
                 (both.sum() - cost) / max(self.whole_day[self.ranked_kinds[ranks[0]], p], 1e-9), 0, 1
             )
-            harm = max(0.0, cost - both.sum())
+            harm = max(0.0, cost - both.sum()) / self._cover[[one, other]].min()
             rows.append((1, p, *ranks, spared, harm))
             rows += [
                 (0, q, *ranks, spared, harm * min(1, totals[q] / totals[0]))
@@ -145,10 +148,9 @@ class Surrogate(Disruption):
     def own_cost(self, project: int) -> np.ndarray:
         return self._own_cost[project]
 
-    def place(self, project: int, periods: np.ndarray) -> None:
-        chain = self.chains[project]
-        w = chain.task_by_work_period
-        delays = periods[np.cumsum(chain.duration) - chain.duration] + 1 - chain.soonest
+    def place(self, project: int, work: Work) -> None:
+        chain, (periods, w, starts) = self.chains[project], work
+        delays = starts - chain.soonest
         share = self._cost_per_weight[project][chain.rows, delays][w] * self.weight[periods]
         self._occupy(project, periods, self.task_rank[chain.tasks][w], share)
 
@@ -161,9 +163,9 @@ class Surrogate(Disruption):
         self._share.reshape(-1)[cells] = share[ranks > 0]
         self._stale[periods] = True
 
-    def lift(self, project: int, periods: np.ndarray) -> None:
+    def lift(self, project: int, work: Work) -> None:
         self._share.reshape(-1)[self.lanes.lift(project)] = 0
-        self._stale[periods] = True
+        self._stale[work.periods] = True
 
     def _refresh(self) -> None:
         periods = np.flatnonzero(self._stale)
@@ -199,8 +201,7 @@ class Surrogate(Disruption):
         return float(self._fixed_cost + self._period_cost.sum())
 
 
-def _interpolated(alone: np.ndarray, marks: np.ndarray) -> np.ndarray:
-    """From costs between marks to costs between any two slots."""
-    slots = np.arange(marks[-1] + 1)
-    blend = np.array([np.interp(slots, marks, unit) for unit in np.eye(len(marks))]).T
-    return np.maximum(blend @ (alone - alone.swapaxes(2, 3)) @ blend.T, 0)
+def _cover(kind: Kind, marks: np.ndarray, passed: np.ndarray, period_hours: float) -> float:
+    length = min(period_hours, 24)
+    spans = joined(np.column_stack([np.floor(kind.spans[:, 0] / length), np.ceil(kind.spans[:, 1] / length)]))
+    return float(np.diff(np.interp(spans * length, marks, passed)).sum())

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from renewal_mzn.case.capacity import Closures, closures_of
 from renewal_mzn.routing.calendar import TrafficCalendar
 from renewal_mzn.routing.day import DayOutcome
 from renewal_mzn.scheduling.costing import cost_of
@@ -15,7 +16,7 @@ from renewal_mzn.solving.clock import Clock
 class Costed:
     schedule: np.ndarray
     cost: float
-    blocked: np.ndarray
+    closures: Closures
     outcomes: dict[int, DayOutcome]
 
 
@@ -29,10 +30,12 @@ class TrueCosts:
     def cost(self, schedule: np.ndarray, clock: Clock) -> Costed:
         """Raises OutOfTime if the clock ends before every day is routed."""
         starts = self.problem.as_starts(schedule)
-        blocked = self.problem.blocked(starts)
-        outcomes = self.calendar.route(blocked, clock)
+        closures = closures_of(self.problem.case, starts)
+        outcomes = self.calendar.route(closures, clock)
         traffic = sum(outcome.extra_cost for outcome in outcomes.values())
-        costed = Costed(schedule.copy(), cost_of(self.problem.case, starts).work + traffic, blocked, outcomes)
+        costed = Costed(
+            schedule.copy(), cost_of(self.problem.case, starts).work + traffic, closures, outcomes
+        )
         self.best.offer(schedule, costed.cost)
         if self.best.schedule is not None and np.array_equal(schedule, self.best.schedule):
             self.cheapest = costed

@@ -49,7 +49,7 @@ def _tasks(result: Record) -> list[dict[str, Any]]:
     for project, name, start, end in _plain(result.schedule[["project", "task", "start", "end"]]):
         key = project, name
         task = {"project": project, "name": name, "start": start, "end": end}
-        task["links"] = list(known[key].blockings.items()) if key in known else []
+        task["links"] = [(b.link, b.amount) for b in known[key].blockings] if key in known else []
         task["needs"] = list(known[key].needs.items()) if key in known else []
         if previous.get(key, start) != start:
             task["was"] = int(previous[key])
@@ -61,11 +61,10 @@ def _tasks(result: Record) -> list[dict[str, Any]]:
 
 def _stretches(case: Case, kind: str) -> list[dict[str, Any]]:
     return [
-        {"link": rule.link, "project": rule.project, "task": rule.task, "runs": runs}
+        {"link": link, "project": rule.project, "task": rule.task, "runs": runs}
         for rule in case.rules
-        if rule.kind == kind
-        and (kind == "ban" or rule.value > 0)
-        and (runs := selected_runs(rule, case.settings))
+        if rule.kind == kind and (runs := selected_runs(rule, case.settings))
+        for link in ([rule.link] if kind == "ban" else [blocking.link for blocking in rule.blockings])
     ]
 
 

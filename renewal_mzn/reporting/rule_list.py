@@ -1,6 +1,7 @@
 """The rules of a case, as rows that a planner can read."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from renewal_mzn.case.model import ALL_DAYS, Case, Rule, Settings
 from renewal_mzn.results.timeline import WEEKDAYS, span_text, start_text
@@ -23,6 +24,8 @@ def rule_rows(case: Case) -> Iterator[tuple[str, str, str, str]]:
     settings = case.settings
     for rule in case.rules:
         kind, meaning = _MEANINGS[rule.kind]
+        for blocking in rule.blockings:
+            rule = replace(rule, link=blocking.link, value=blocking.amount)
         yield kind, meaning.format(number(rule.value)), _scope(rule), times_of(rule, settings)
     pairs = {tuple(sorted((link.name, other))) for link in case.links for other in link.not_with}
     for one, other in sorted(pairs):

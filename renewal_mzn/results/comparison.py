@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from renewal_mzn.results import wording
-from renewal_mzn.results.timeline import settings_of
 from renewal_mzn.results.record import Record
+from renewal_mzn.results.timeline import settings_of
 
 CHANGES = ("moved", "resized", "added", "cancelled", "removed")
 _SIDES = ("first", "second")

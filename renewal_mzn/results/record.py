@@ -7,8 +7,7 @@ from typing import Any
 import pandas as pd
 
 from renewal_mzn.case.model import Case
-from renewal_mzn.results.tables import COLUMNS
-from renewal_mzn.results.tables import table
+from renewal_mzn.results.tables import COLUMNS, table
 
 
 @dataclass(frozen=True, repr=False, eq=False)

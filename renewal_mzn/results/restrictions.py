@@ -6,10 +6,9 @@ from itertools import groupby
 
 import pandas as pd
 
-from renewal_mzn.case.model import Case
-from renewal_mzn.case.model import Starts
-from renewal_mzn.results.timeline import selected_runs
+from renewal_mzn.case.model import Case, Starts
 from renewal_mzn.results.tables import table
+from renewal_mzn.results.timeline import selected_runs
 
 CLASSES = ("major", "high", "medium", "minor", "negligible")
 FIXED = "(fixed restriction)"
@@ -60,11 +59,12 @@ def _causes(case: Case, starts: Starts) -> dict[str, dict[int, list[str]]]:
             causes[link][day].append(name)
 
     for task in case.tasks:
-        for link in task.blockings if task.key in starts else ():
+        for link in task.links if task.key in starts else ():
             block(link, starts[task.key], starts[task.key] + task.duration - 1, task.project)
     for rule in case.rules_of("restriction"):
-        for first, last in selected_runs(rule, settings) if rule.value > 0 else ():
-            block(str(rule.link), first, last, FIXED)
+        for first, last in selected_runs(rule, settings):
+            for blocking in rule.blockings:
+                block(blocking.link, first, last, FIXED)
     return causes
 
 

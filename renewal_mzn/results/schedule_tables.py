@@ -5,8 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from renewal_mzn.case.model import Case
-from renewal_mzn.case.model import Starts
+from renewal_mzn.case.model import Case, Starts
 from renewal_mzn.results.tables import table
 from renewal_mzn.scheduling.checker import Occupation
 from renewal_mzn.scheduling.costing import Costs

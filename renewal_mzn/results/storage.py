@@ -3,21 +3,14 @@
 import csv
 import io
 import json
-import shutil
-from contextlib import suppress
 from pathlib import Path
 
 import pandas as pd
 
-from renewal_mzn.sheets.text import protect
-from renewal_mzn.sheets.text import unprotect
-from renewal_mzn.errors import OutputError
-from renewal_mzn.errors import bad_input
-from renewal_mzn.files import staged
-from renewal_mzn.results.tables import COLUMNS
-from renewal_mzn.results.tables import FORMAT_VERSION
+from renewal_mzn.errors import OutputError, bad_input
 from renewal_mzn.results.record import Record
-from renewal_mzn.results.tables import table
+from renewal_mzn.results.tables import COLUMNS, FORMAT_VERSION, table
+from renewal_mzn.sheets.text import protect, unprotect
 
 SUMMARY = "summary.json"
 STORED_FILES = (SUMMARY, *(f"{name}.csv" for name in COLUMNS))

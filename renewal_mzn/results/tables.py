@@ -3,13 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
-
-from renewal_mzn.case.model import Case
 
 FORMAT_VERSION = 1
 
@@ -105,5 +101,3 @@ def table(name: str, rows: Any = ()) -> pd.DataFrame:
         if kind == "float":
             frame[column] = frame[column].round(9) + 0.0
     return frame
-
-

@@ -7,8 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from renewal_mzn.case.model import Rule
-from renewal_mzn.case.model import Settings
+from renewal_mzn.case.model import Rule, Settings
 from renewal_mzn.case.timing import selected_periods
 
 WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")

@@ -7,46 +7,53 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from renewal_mzn.case.model import Case
+from renewal_mzn.case.capacity import Closures, Sides, fixed_possessions, task_possessions
+from renewal_mzn.case.model import Case, Starts
 from renewal_mzn.results.tables import table
 from renewal_mzn.routing.calendar import TrafficCalendar
-from renewal_mzn.routing.day import Closures
 from renewal_mzn.routing.day import DayOutcome
 from renewal_mzn.routing.impact import DayImpact
-from renewal_mzn.routing.link_use import direction
-from renewal_mzn.routing.link_use import link_use_rows
+from renewal_mzn.routing.link_use import direction, link_use_rows
 
 Tables = dict[str, pd.DataFrame]
 
 
 def horizon_tables(
-    calendar: TrafficCalendar, blocked: np.ndarray, outcomes: Mapping[int, DayOutcome]
+    starts: Starts, calendar: TrafficCalendar, closures: Closures, outcomes: Mapping[int, DayOutcome]
 ) -> Tables:
     """Every figure is beyond the day without works. `link_use` shows the costliest day."""
     case = calendar.case
-    usual = {pattern: DayImpact(model, model.usual_flow) for pattern, model in calendar.models.items()}
-    usual_trains = {pattern: impact.link_trains() for pattern, impact in usual.items()}
-    by_relation = {pattern: np.zeros((4, len(impact.cost))) for pattern, impact in usual.items()}
-    days, links = [], []
-    for day, pattern in calendar.pattern.items():
-        closures = calendar.closures(blocked, day)
-        totals, trains, lost = np.zeros(4), np.zeros(len(case.links)), np.zeros(len(case.links))
-        if day in outcomes:
-            before, model = usual[pattern], calendar.models[pattern]
-            now = DayImpact(model, model.flow(outcomes[day]))
-            changes = [
-                now.cancelled - before.cancelled,
-                now.rerouted(before),
-                now.delay_hours - before.delay_hours,
-            ]
-            by_relation[pattern] += np.array([*changes, now.cost - before.cost])
-            totals = np.array([outcomes[day].extra_cost, *np.round(np.sum(changes, axis=1), 6)])
-            trains, lost = usual_trains[pattern], now.trains_lost(before)
-        days.append((day, *totals, case.settings.date_of(day)))
-        for link, amounts in zip(closures.links, closures.amounts, strict=True):
-            links.append(
-                (day, case.links[link].name, amounts.max(), round(trains[link], 6), round(lost[link], 6))
-            )
+    usual = {
+        (pattern, offset): DayImpact(model, model.usual_flow, offset)
+        for pattern, model in calendar.models.items()
+        for offset in range(calendar.cycle_days)
+    }
+    usual_trains = {key: impact.link_trains() for key, impact in usual.items()}
+    by_relation = {pattern: np.zeros((4, len(impact.cost))) for (pattern, _), impact in usual.items()}
+    days, links, most_blocked = [], [], _most_blocked(case, starts)
+    for cycle, pattern in calendar.pattern.items():
+        for offset, day in enumerate(calendar.days_of(cycle)):
+            totals, trains, lost = np.zeros(4), np.zeros(len(case.links)), np.zeros(len(case.links))
+            if cycle in outcomes:
+                before, model = usual[pattern, offset], calendar.models[pattern]
+                now = DayImpact(model, model.flow(outcomes[cycle]), offset)
+                changes = np.array(
+                    [
+                        now.cancelled - before.cancelled,
+                        now.rerouted(before),
+                        now.delay_hours - before.delay_hours,
+                        now.cost - before.cost,
+                    ]
+                )
+                by_relation[pattern] += changes
+                totals = np.array([changes[3].sum(), *changes[:3].sum(axis=1).round(6)])
+                trains, lost = usual_trains[pattern, offset], now.trains_lost(before)
+            if day <= case.settings.days or totals.any():
+                days.append((day, *totals, case.settings.date_of(day)))
+            for link, amount in sorted(most_blocked[day].items()):
+                links.append(
+                    (day, case.links[link].name, amount, round(trains[link], 6), round(lost[link], 6))
+                )
 
     relations: dict[str, np.ndarray] = defaultdict(lambda: np.zeros(4))
     for pattern, figures in by_relation.items():
@@ -60,11 +67,28 @@ def horizon_tables(
         ),
     }
     if outcomes:
-        worst = max(outcomes, key=lambda day: outcomes[day].extra_cost)
+        worst = max(outcomes, key=lambda cycle: outcomes[cycle].extra_cost)
         model = calendar.models[calendar.pattern[worst]]
         impact = DayImpact(model, model.flow(outcomes[worst]))
-        tables["link_use"] = link_use_table(case, worst, impact, calendar.closures(blocked, worst))
+        tables["link_use"] = link_use_table(
+            case, calendar.days_of(worst)[0], impact, calendar.closures(closures, worst)
+        )
     return tables
+
+
+def _most_blocked(case: Case, starts: Starts) -> dict[int, dict[int, float]]:
+    """By day and link: the most trains per hour taken."""
+    sides, midnights = Sides(case), 24.0 * np.arange(case.settings.days + 1)
+    most: dict[int, dict[int, float]] = defaultdict(lambda: defaultdict(float))
+    for side, moments, amounts in sides.taken(
+        [*fixed_possessions(case), *task_possessions(case, starts)], midnights
+    ):
+        by_day = np.minimum(
+            np.maximum.reduceat(amounts, np.searchsorted(moments, midnights[:-1])), sides.capacity[side]
+        )
+        for day in np.flatnonzero(by_day).tolist():
+            most[day + 1][sides.link[side]] = max(most[day + 1][sides.link[side]], by_day[day])
+    return most
 
 
 def day_tables(case: Case, day: int, impact: DayImpact, closures: Closures) -> Tables:

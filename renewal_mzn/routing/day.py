@@ -2,11 +2,11 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
-from renewal_mzn.case.model import Case, Demand, Settings
+from renewal_mzn.case.capacity import Closures, Sides
+from renewal_mzn.case.model import Case, Demand
 from renewal_mzn.errors import SolverError
 from renewal_mzn.routing.layout import ROUTE_MODEL, DayLayout
 from renewal_mzn.routing.network import FlowNetwork
@@ -16,24 +16,13 @@ from renewal_mzn.solving.clock import Clock, OutOfTime
 from renewal_mzn.solving.solvers import Solver
 
 
-class Closures(NamedTuple):
-    """What is blocked on one day. A day's work periods are its slots; a period of days is one slot."""
-
-    links: np.ndarray
-    amounts: np.ndarray  # trains per hour, by link and slot
-
-    @property
-    def key(self) -> bytes:
-        return self.links.tobytes() + self.amounts.tobytes()
-
-
 @dataclass(frozen=True)
 class Cut:
-    """On any day of the pattern, the extra cost is at least constant + Σ prices × trains blocked."""
+    """In any cycle of the pattern, the extra cost is at least constant + Σ prices × train paths lost."""
 
     constant: float
-    links: np.ndarray
-    prices: np.ndarray  # by link and slot
+    sides: np.ndarray
+    prices: np.ndarray  # by side listed and traffic period
 
 
 @dataclass(frozen=True)
@@ -44,33 +33,25 @@ class DayOutcome:
     cut: Cut | None = None
 
 
-def slot_hours(settings: Settings) -> np.ndarray:
-    """The hours that each slot (row) shares with each traffic period (column)."""
-    slots = np.linspace(0, 24, max(1, round(24 / settings.period_hours)) + 1)
-    periods = np.linspace(0, 24, settings.traffic_periods + 1)
-    shared = np.minimum.outer(slots[1:], periods[1:]) - np.maximum.outer(slots[:-1], periods[:-1])
-    return np.maximum(shared, 0)
-
-
 def remaining_capacity(case: Case, closures: Closures | None = None) -> np.ndarray:
-    """Trains per traffic period, by link and period."""
+    """Trains per traffic period, by side and period of one day."""
+    settings = case.settings
     return _remaining(
-        np.array([link.capacity for link in case.links], float), slot_hours(case.settings), closures
+        Sides(case).capacity * settings.traffic_period_hours, settings.traffic_periods, closures
     )
 
 
-def _remaining(hourly: np.ndarray, hours: np.ndarray, closures: Closures | None) -> np.ndarray:
-    remaining = np.outer(hourly, hours.sum(axis=0))
+def _remaining(per_period: np.ndarray, periods: int, closures: Closures | None) -> np.ndarray:
+    remaining = np.outer(per_period, np.ones(periods))
     if closures is not None:
-        remaining[closures.links] = np.maximum(hourly[closures.links, None] - closures.amounts, 0) @ hours
+        remaining[closures.sides] = np.maximum(remaining[closures.sides] - closures.lost, 0)
     return remaining
 
 
 class DayModel:
-    def __init__(self, case: Case, demand: tuple[Demand, ...], clock: Clock) -> None:
-        self.layout = DayLayout(case, demand)
-        self._hourly = np.array([link.capacity for link in case.links], float)
-        self._hours = slot_hours(case.settings)
+    def __init__(self, case: Case, demand: tuple[Demand, ...], clock: Clock, days: int = 1) -> None:
+        self.layout = DayLayout(case, demand, days)
+        self._per_period = Sides(case).capacity * case.settings.traffic_period_hours
         # One above nominal, so that MiniZinc never finds a capacity fixed at 0 and compiles it away.
         data = self.layout.dzn(self.remaining() + 1, capacity_fixed=False)
         self.network = FlowNetwork(driver.compile_linear(ROUTE_MODEL, [data], clock))
@@ -79,10 +60,10 @@ class DayModel:
         self.usual_flow = self._rerouter.usual_flow
         self.usual_cost = float(self.network.cost @ self.usual_flow)
         self._usual_load = self.network.use @ self.usual_flow
-        self._row_link = self.network.slot // self.layout.periods
+        self._row_side = self.network.slot // self.layout.periods
 
     def remaining(self, closures: Closures | None = None) -> np.ndarray:
-        return _remaining(self._hourly, self._hours, closures)
+        return _remaining(self._per_period, self.layout.periods, closures)
 
     def route(self, closures: Closures) -> DayOutcome:
         routed = self._rerouter.solve(self.remaining(closures).ravel()[self.network.slot])
@@ -90,9 +71,9 @@ class DayModel:
 
     def overload(self, closures: Closures) -> float:
         """The usual trains that no longer fit, on the worst link. With none, the day costs nothing extra."""
-        rows = np.flatnonzero(np.isin(self._row_link, closures.links))
+        rows = np.flatnonzero(np.isin(self._row_side, closures.sides))
         excess = self._usual_load[rows] - self.remaining(closures).ravel()[self.network.slot[rows]]
-        return float(np.bincount(self._row_link[rows], np.where(excess > 1e-6, excess, 0)).max(initial=0))
+        return float(np.bincount(self._row_side[rows], np.where(excess > 1e-6, excess, 0)).max(initial=0))
 
     def clash(self, closures: Closures, outcomes: Iterable[DayOutcome]) -> float:
         """The trains too many, on the worst link, if the ways round several closures are taken at once."""
@@ -100,7 +81,7 @@ class DayModel:
             outcome.flow_change @ self.network.use_by_arc[outcome.changed_arcs] for outcome in outcomes
         )
         excess = load - self.remaining(closures).ravel()[self.network.slot]
-        return float(np.bincount(self._row_link, np.where(excess > 1e-6, excess, 0)).max(initial=0))
+        return float(np.bincount(self._row_side, np.where(excess > 1e-6, excess, 0)).max(initial=0))
 
     def route_with(self, closures: Closures, solver: Solver, clock: Clock) -> DayOutcome:
         """Solve the day from scratch through MiniZinc, with a solver of the user's choice."""
@@ -137,7 +118,7 @@ class DayModel:
         row_prices = np.where(row_prices > 1e-9, row_prices, 0)
         cheapest, _ = network.cheapest(network.cost + row_prices @ network.use)
         constant = network.trains @ cheapest[network.source] - row_prices @ self._nominal - self.usual_cost
-        by_period = np.bincount(network.slot, row_prices, len(self._hourly) * self.layout.periods)
-        prices = by_period.reshape(len(self._hourly), -1) @ self._hours.T
-        links = np.flatnonzero(prices.any(axis=1))
-        return Cut(float(constant), links, prices[links])
+        by_period = np.bincount(network.slot, row_prices, len(self._per_period) * self.layout.periods)
+        prices = by_period.reshape(len(self._per_period), -1)
+        sides = np.flatnonzero(prices.any(axis=1))
+        return Cut(float(constant), sides, prices[sides])

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from renewal_mzn.bundle import MODELS
+from renewal_mzn.case.capacity import Sides
 from renewal_mzn.case.model import Case, Demand, Link, Relation
 from renewal_mzn.routing.layout import Track, departure_periods, legs_of, pieces_of
 from renewal_mzn.solving.dzn import render
@@ -91,6 +92,7 @@ class FlowLayout:
     def dzn(self, remaining: np.ndarray, *, cyclic: bool, named: bool = False) -> str:
         legs, layers, hours = self.legs, range(len(self.layer_names)), self.period_hours
         nodes = list(dict.fromkeys(node for leg in legs for node in (leg.tail, leg.head)))
+        sides = Sides(self.case)
         layered = list(zip(self.relation_layer, self.relations, strict=True))
         return render(
             _TEMPLATE,
@@ -102,7 +104,7 @@ class FlowLayout:
             legs_of=_members(layers, (leg.layer for leg in legs)),
             legs_into=_members(nodes, (leg.head for leg in legs)),
             legs_from=_members(nodes, (leg.tail for leg in legs)),
-            track_link=[track.link + 1 for track in self.tracks],
+            track_link=[track.side(sides) + 1 for track in self.tracks],
             legs_over=_members(self.tracks, (leg.track for leg in legs)),
             relations_of=_members(layers, self.relation_layer),
             starting_at=_members(nodes, (Node(layer, r.origin) for layer, r in layered)),

@@ -21,11 +21,14 @@ class Passage(NamedTuple):
 class DayImpact:
     """Arrays by relation follow `model.layout.relations`."""
 
-    def __init__(self, model: DayModel, flow: np.ndarray) -> None:
-        self.model, self.flow = model, flow
+    def __init__(self, model: DayModel, flow: np.ndarray, day: int | None = None) -> None:
+        """With `day`, counted from 0 in the cycle, only the trains that leave on it."""
         layout, network = model.layout, model.network
+        is_counted = np.ones(len(layout.trains), bool) if day is None else layout.demand_day == day
+        self.model = model
+        self.flow = flow = flow * is_counted[network.demand]
         count = len(layout.relations)
-        self.wanted = np.bincount(layout.demand_relation, layout.trains, count)
+        self.wanted = np.bincount(layout.demand_relation, layout.trains * is_counted, count)
         self.cancelled = np.bincount(layout.demand_relation, flow[network.cancelled], count)
         self.route_trains = np.bincount(
             layout.departure_route, flow[network.departing], len(layout.route_names)
@@ -34,7 +37,7 @@ class DayImpact:
         waits = network.arcs.get("waiting", np.zeros(0, int))
         waits = waits[waits >= 0]
         waited = np.bincount(layout.demand_relation[network.demand[waits]], flow[waits], count)
-        self.delay_hours = waited * 24 / layout.periods + self._by_relation(
+        self.delay_hours = waited * layout.period_hours + self._by_relation(
             self.route_trains * layout.detour_hours
         )
 

@@ -1,8 +1,9 @@
-"""One weekday's demand, routes and tracks, numbered as mzn/traffic/route.mzn wants them."""
+"""One cycle's demand, routes and tracks, numbered as mzn/traffic/route.mzn wants them."""
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
@@ -11,6 +12,7 @@ import numpy as np
 from scipy import sparse
 
 from renewal_mzn.bundle import MODELS
+from renewal_mzn.case.capacity import Sides
 from renewal_mzn.case.model import Case, Demand, Link, Relation, Route
 from renewal_mzn.solving.dzn import render
 
@@ -24,9 +26,29 @@ class Track(NamedTuple):
     backward: bool  # always False on single track, where the directions share
     piece: int
 
+    def side(self, sides: Sides) -> int:
+        return int(sides.backward[self.link]) if self.backward else self.link
 
-def demand_on(case: Case, weekday: int) -> tuple[Demand, ...]:
-    return tuple(row for row in case.demand if weekday in row.days and row.trains > 0)
+
+def demand_on(case: Case, weekdays: Sequence[int]) -> tuple[Demand, ...]:
+    """The rows of consecutive days, with hours counted from the first. Each may leave at any time in them."""
+    return tuple(
+        replace(share, from_hour=24 * day + share.from_hour, to_hour=24 * day + share.to_hour)
+        for day, weekday in enumerate(weekdays)
+        for row in case.demand
+        if weekday in row.days and row.trains > 0
+        for share in _shares(row, case.settings.traffic_period_hours)
+    )
+
+
+def _shares(row: Demand, period_hours: float) -> Iterator[Demand]:
+    if row.timing == "free":
+        yield row
+        return
+    for period in departure_periods(row, period_hours):
+        begin, end = max(row.from_hour, period * period_hours), min(row.to_hour, (period + 1) * period_hours)
+        trains = row.trains * (end - begin) / (row.to_hour - row.from_hour)
+        yield replace(row, from_hour=begin, to_hour=end, trains=trains, timing="free")
 
 
 def departure_periods(row: Demand, period_hours: float) -> range:
@@ -53,14 +75,14 @@ def legs_of(case: Case, relation: Relation, route: Route) -> Iterator[tuple[Link
 class DayLayout:
     """Everything is numbered from 0 here, and from 1 in MiniZinc."""
 
-    def __init__(self, case: Case, demand: tuple[Demand, ...]) -> None:
-        hours = case.settings.traffic_period_hours
-        self.periods = case.settings.traffic_periods
+    def __init__(self, case: Case, demand: tuple[Demand, ...], days: int = 1) -> None:
+        self.period_hours = hours = case.settings.traffic_period_hours
+        self.days, self.periods = days, days * case.settings.traffic_periods
         self.link_count = len(case.links)
         wanted = {row.relation for row in demand}
         self.relations = [relation for relation in case.relations if relation.name in wanted]
         number = {relation.name: index for index, relation in enumerate(self.relations)}
-        # Waiting for a whole day or more only brings a train back to the same periods.
+        # Waiting for a whole cycle or more only brings a train back to the same periods.
         longest_useful = [
             (self.periods - 1) * max(len(route.links) - 1 for route in relation.routes)
             for relation in self.relations
@@ -71,6 +93,7 @@ class DayLayout:
         ]
         self.trains = np.array([row.trains for row in demand], float)
         self.demand_relation = np.array([number[row.relation] for row in demand], int)
+        self.demand_day = np.array([row.from_hour // 24 for row in demand], int)
         self._lay_out_routes(case)
 
         first_route = np.searchsorted(self.route_relation, np.arange(len(self.relations) + 1))
@@ -114,6 +137,8 @@ class DayLayout:
         self._route_links = _columns(route_links, 2, int)
         self.tracks = sorted(passages)
         self.track_link = np.array([track.link for track in self.tracks], int)
+        sides = Sides(case)
+        self.track_side = np.array([track.side(sides) for track in self.tracks], int)
         self.passage_track = np.repeat(np.arange(len(self.tracks)), [len(passages[t]) for t in self.tracks])
         stage, enters, leaves, backwards, opens = _columns(
             [row for t in self.tracks for row in passages[t]], 5, float

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
+from renewal_mzn.case.capacity import Sides
 from renewal_mzn.case.model import Case
 from renewal_mzn.routing.layout import Track
 
@@ -21,8 +22,10 @@ def link_use_rows(
     for track, use in by_track:
         side = busiest[track.link, int(track.backward)]
         np.maximum(side, use, out=side)
-    for link, sides, capacity in zip(case.links, busiest.round(6), remaining, strict=True):
+    backward_side = Sides(case).backward
+    for number, (link, sides) in enumerate(zip(case.links, busiest.round(6), strict=True)):
         for backward in (False, True) if link.direction == "both" else (False,):
             name = "shared" if link.direction == "shared" else direction(backward)
+            capacity = remaining[backward_side[number] if backward else number]
             for t, use in enumerate(sides[int(backward)]):
                 yield day, link.name, name, t + 1, t * hours, use, capacity[t], link.capacity * hours

@@ -31,7 +31,7 @@ class FlowNetwork:
         self.cost = program.cost[is_arc]
 
         limits = program.matrix[:, capacity].tocoo()
-        self.slot = limits.col  # for each capacity row: link * periods + period
+        self.slot = limits.col  # for each capacity row: side * periods + period
         self.use = sparse.csr_array(
             sparse.diags_array(-1 / limits.data) @ program.matrix[limits.row][:, is_arc]
         )

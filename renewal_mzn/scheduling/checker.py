@@ -9,6 +9,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from itertools import pairwise
 
+from renewal_mzn.case.footprints import footprint
 from renewal_mzn.case.model import Case, Project, Rule, Starts, Task
 from renewal_mzn.case.timing import concerns, describe_period, selected_periods
 
@@ -32,6 +33,7 @@ class Occupation:
     def __init__(self, case: Case, starts: Starts) -> None:
         self.case, self.starts = case, starts
         self.tasks = [task for task in case.tasks if task.key in starts]
+        self.footprints = {task.key: footprint(case, task, starts[task.key]) for task in self.tasks}
         self._selected: dict[int, set[int]] = {}
         self.use: ByPeriod = defaultdict(lambda: defaultdict(float))
         self.blockings: dict[str, dict[int, list[float]]] = defaultdict(lambda: defaultdict(list))
@@ -39,23 +41,23 @@ class Occupation:
             for period in self.periods(task):
                 for resource, amount in task.needs.items():
                     self.use[resource][period] += amount
-                for link, amount in task.blockings.items():
-                    self.blockings[link][period].append(amount)
+                for blocking in task.blockings:
+                    self.blockings[blocking.link][period].append(blocking.amount)
         for rule in case.rules_of("restriction"):
-            for period in self.selected(rule) if rule.value > 0 else ():
-                self.blockings[str(rule.link)][period].append(rule.value)
+            for period in self.selected(rule):
+                for blocking in rule.blockings:
+                    self.blockings[blocking.link][period].append(blocking.amount)
         combine = max if case.settings.overlap == "max" else sum
         self.blocked: ByPeriod = {
             link: {period: combine(amounts) for period, amounts in periods.items()}
             for link, periods in self.blockings.items()
         }
 
-    def periods(self, task: Task) -> range:
-        start = self.starts[task.key]
-        return range(max(1, start), min(self.case.settings.periods + 1, start + task.duration))
+    def periods(self, task: Task) -> list[int]:
+        return self.footprints[task.key].periods.tolist()
 
     def end(self, task: Task) -> int:
-        return self.starts[task.key] + task.duration - 1
+        return self.footprints[task.key].end
 
     def is_done(self, project: Project) -> bool:
         return any(task.key in self.starts for task in project.tasks)
@@ -186,7 +188,7 @@ class _Checker:
     def service(self, task: Task) -> Iterator[Violation]:
         for resource in task.needs:
             rules = [rule for rule in self.case.rules_of("serves") if rule.resource == resource]
-            for link in (list(task.blockings) or [""]) if rules else ():
+            for link in (list(task.links) or [""]) if rules else ():
                 serving = [
                     self.work.selected(rule) for rule in rules if not link or rule.link in (None, link)
                 ]
@@ -253,7 +255,7 @@ class _Checker:
                 )
 
     def blocking(self, *links: str) -> list[Task]:
-        return [task for task in self.work.tasks if any(link in task.blockings for link in links)]
+        return [task for task in self.work.tasks if any(link in task.links for link in links)]
 
     def working(self, first: int, last: int, tasks: list[Task]) -> str:
         names = [

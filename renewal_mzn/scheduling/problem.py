@@ -1,7 +1,8 @@
 """A case's projects and rules as arrays, for the models and the search.
 
 Tasks, projects, links and resources are numbered from 0 in the case's order. Period t is at index t - 1.
-A schedule is an array of each task's first period, with 0 for the tasks of a cancelled project.
+A schedule is an array of each task's first period, with 0 for the tasks of a project that is not done.
+Starts lie inside the horizon: see Placement for tasks that are pinned outside it.
 """
 
 import math
@@ -13,6 +14,7 @@ import numpy as np
 
 from renewal_mzn.case.model import Case, Rule, Starts, Task, TaskKey
 from renewal_mzn.case.timing import HOURS_PER_YEAR, concerns, selected_periods
+from renewal_mzn.scheduling.placement import Placement
 
 OBJECTIVES = ("combined", "blocking", "resources")
 SLACK = 1e-9
@@ -30,11 +32,22 @@ class Problem:
         ends = np.cumsum([0] + [len(project.tasks) for project in case.projects]).tolist()
         self.tasks_of = [range(first, last) for first, last in pairwise(ends)]
         self.project_of = np.repeat(np.arange(len(case.projects)), np.diff(ends)).astype(int)
-        # Anything longer than the horizon is as impossible as one period more than it.
-        self.duration = np.array([min(task.duration, horizon + 1) for task in tasks], int)
-        self.min_rest = np.array([min(task.min_rest, horizon) for task in tasks], int)
+        self.placements = [Placement(case, task) for task in tasks]
+        self.overhang = np.array([placement.overhang for placement in self.placements], int)
+        # The fewest periods that a task works. Anything beyond the horizon is as impossible as one more.
+        self.duration = np.array(
+            [
+                each.period_counts(each.starts).min(
+                    initial=min(each.task.duration, horizon + 1) if each.is_plain else horizon + 1
+                )
+                for each in self.placements
+            ],
+            int,
+        )
+        longest_rest = horizon + int(np.ptp(np.append(self.overhang, 0)))
+        self.min_rest = np.array([min(task.min_rest, longest_rest) for task in tasks], int)
         self.max_rest = np.array(
-            [horizon if t.max_rest is None else min(t.max_rest, horizon) for t in tasks], int
+            [longest_rest if t.max_rest is None else min(t.max_rest, longest_rest) for t in tasks], int
         )
         self.must_do = np.array(
             [self._must_do(project.tasks, project.cancel_cost) for project in case.projects], bool
@@ -53,14 +66,12 @@ class Problem:
 
         self._link_number = {link.name: number for number, link in enumerate(case.links)}
         self.capacity = np.array([link.capacity for link in case.links], float)
-        self.blockings = [
-            {self._link_number[name]: float(b) for name, b in t.blockings.items()} for t in tasks
-        ]
+        self.blockings = [{self._link_number[b.link]: float(b.amount) for b in t.blockings} for t in tasks]
         self._read_link_rules()
         self.budgets = [(self._masks[id(rule)], float(rule.value)) for rule in case.rules_of("budget")]
         self.spend_rate = np.array([self._spend_rate(task) for task in tasks], float)
 
-        self.window = [self._window(task) for task in tasks]
+        self.window = [placement.window for placement in self.placements]
         self.open_starts = [self._open_starts(number) for number in range(len(tasks))]
         self.starts = [starts for project in self.tasks_of for starts in self._reachable(project)]
         self.is_possible = np.array([len(self.starts[project[0]]) > 0 for project in self.tasks_of], bool)
@@ -71,10 +82,12 @@ class Problem:
     # Schedules
 
     def as_starts(self, schedule: np.ndarray) -> dict[TaskKey, int]:
-        return {task.key: int(start) for task, start in zip(self.case.tasks, schedule, strict=True) if start}
+        real = zip(self.case.tasks, schedule, schedule + self.overhang, strict=True)
+        return {task.key: int(start) for task, is_done, start in real if is_done}
 
     def as_schedule(self, starts: Starts) -> np.ndarray:
-        return np.array([starts.get(task.key, 0) for task in self.case.tasks], int)
+        given = (starts.get(task.key) for task in self.case.tasks)
+        return np.array([0 if start is None else min(max(start, 1), self.periods) for start in given], int)
 
     def blocked(self, starts: Starts) -> np.ndarray:
         """Trains per hour taken from each link in each period, by tasks and fixed restrictions."""
@@ -94,22 +107,25 @@ class Problem:
     def start_costs(self, number: int, starts: np.ndarray) -> np.ndarray:
         """What a task costs by itself at each of `starts`: work, moving it, and its project's lateness."""
         case, task = self.case, self.case.tasks[number]
-        costs, ends = np.zeros(len(starts)), starts + task.duration - 1
+        placement = self.placements[number]
+        costs, ends = np.zeros(len(starts)), np.clip(placement.ends(starts), 0, self.periods)
         for rule in case.rules_of("work_cost"):
             if concerns(rule, task):
-                costs += rule.value * count_within(self._masks[id(rule)], starts, task.duration)
+                costs += rule.value * placement.total(self._masks[id(rule)], starts)
         if case.previous and task.key in case.previous:
-            costs += case.settings.move_cost * (starts != case.previous[task.key])
+            costs += case.settings.move_cost * (starts + placement.overhang != case.previous[task.key])
         if number == self.tasks_of[self.project_of[number]][-1]:
             costs += self._finishing_cost(self.project_of[number], ends)
         return costs
 
     def blocking_totals(self, number: int, starts: np.ndarray) -> np.ndarray:
         """What a task adds to B^UB at each of `starts`."""
-        totals, duration = np.zeros(len(starts)), int(self.duration[number])
+        totals, placement = np.zeros(len(starts)), self.placements[number]
         for link, amount in self.blockings[number].items():
             weight = self.weight.get(link)
-            totals += amount * (duration if weight is None else count_within(weight, starts, duration))
+            totals += amount * (
+                placement.period_counts(starts) if weight is None else placement.total(weight, starts)
+            )
         return totals
 
     def _cancel_cost(self, number: int) -> float:
@@ -145,10 +161,11 @@ class Problem:
         self.weight: dict[int, np.ndarray] = {}
         self.room: dict[int, np.ndarray] = {}  # the most that may be blocked, where traffic has a reserve
         for rule in case.rules_of("restriction"):
-            amounts = self.fixed.setdefault(self._link_number[str(rule.link)], np.zeros(self.periods))
-            (np.add if self.sums_blockings else np.maximum)(
-                amounts, rule.value * self._masks[id(rule)], out=amounts
-            )
+            for blocking in rule.blockings:
+                amounts = self.fixed.setdefault(self._link_number[blocking.link], np.zeros(self.periods))
+                (np.add if self.sums_blockings else np.maximum)(
+                    amounts, blocking.amount * self._masks[id(rule)], out=amounts
+                )
         self.worked_links = sorted(
             {link for blockings in self.blockings for link in blockings} | set(self.fixed)
         )
@@ -189,36 +206,30 @@ class Problem:
     def _must_do(self, tasks: tuple[Task, ...], cancel_cost: float | None) -> bool:
         return cancel_cost is None or any(self._frozen_start(task) is not None for task in tasks)
 
-    def _window(self, task: Task) -> tuple[int, int]:
-        project = self.case.project_by_name[task.project]
-        first = max(period for period in (1, project.earliest, task.earliest) if period is not None)
-        last = min(period for period in (self.periods, project.latest, task.latest) if period is not None)
-        return min(first, self.periods + 1), max(last, 0)
-
     def _open_starts(self, number: int) -> np.ndarray:
         """The starts inside the task's window that no rule on this task alone forbids."""
         case, task = self.case, self.case.tasks[number]
-        first, last = self.window[number]
-        starts = np.arange(first, max(first, last - task.duration + 2))
-        for pinned in (task.start, self._frozen_start(task)):
-            if pinned is not None:
-                starts = starts[starts == pinned]
-        if self._frozen_start(task) is None:
-            starts = starts[starts > case.settings.freeze_until]
+        placement = self.placements[number]
+        starts = placement.starts
+        if (frozen := self._frozen_start(task)) is not None:
+            starts = starts[starts + placement.overhang == frozen]
+        elif placement.overhang >= 0:
+            starts = starts[starts + placement.overhang > case.settings.freeze_until]
         openings = [self._masks[id(rule)] for rule in case.rules_of("start") if concerns(rule, task)]
         if openings:
             starts = starts[np.any(openings, axis=0)[starts - 1]]
-        closed = [self._masks[id(rule)] for rule in case.rules_of("ban") if concerns(rule, task)]
+        bans = case.rules_of("ban") if task.shifts is None else ()  # shifts skip their bans
+        closed = [self._masks[id(rule)] for rule in bans if concerns(rule, task)]
         closed += self._unserved(task)
         if closed:
-            starts = starts[count_within(np.any(closed, axis=0), starts, task.duration) == 0]
+            starts = starts[placement.total(np.any(closed, axis=0), starts) == 0]
         return starts
 
     def _unserved(self, task: Task) -> list[np.ndarray]:
         unserved = []
         for resource in task.needs:
             if rules := [rule for rule in self.case.rules_of("serves") if rule.resource == resource]:
-                for link in list(task.blockings) or [""]:
+                for link in list(task.links) or [""]:
                     serving = [
                         self._masks[id(rule)] for rule in rules if not link or rule.link in (None, link)
                     ]
@@ -228,24 +239,19 @@ class Problem:
     def _reachable(self, tasks: range) -> list[np.ndarray]:
         """The open starts that are part of some schedule of the project on its own."""
         starts = [self.open_starts[task] for task in tasks]
-        shortest, longest = (self.duration[tasks] + rest[tasks] for rest in (self.min_rest, self.max_rest))
 
         def having(candidates: np.ndarray, others: np.ndarray, least: int, most: int) -> np.ndarray:
-            found = np.searchsorted(others, candidates + most, "right") > np.searchsorted(
+            return np.searchsorted(others, candidates + most, "right") > np.searchsorted(
                 others, candidates + least
             )
-            return candidates[found]
 
-        for w in range(1, len(starts)):
-            starts[w] = having(starts[w], starts[w - 1], -longest[w - 1], -shortest[w - 1])
+        def free_from(w: int) -> np.ndarray:
+            """By start: the start of the next task that leaves no rest."""
+            return self.placements[tasks[w]].ends(starts[w]) + 1 - self.overhang[tasks[w + 1]]
+
+        least, most = self.min_rest[tasks], self.max_rest[tasks]
+        for w in range(len(starts) - 1):
+            starts[w + 1] = starts[w + 1][having(starts[w + 1], free_from(w), -most[w], -least[w])]
         for w in reversed(range(len(starts) - 1)):
-            starts[w] = having(starts[w], starts[w + 1], shortest[w], longest[w])
+            starts[w] = starts[w][having(free_from(w), starts[w + 1], least[w], most[w])]
         return starts
-
-
-def count_within(by_period: np.ndarray, starts: np.ndarray, duration: int) -> np.ndarray:
-    """The sum of `by_period` over the periods of a task, for each of its sorted `starts`."""
-    if not len(starts):
-        return np.zeros(0)
-    running = np.concatenate([[0], np.cumsum(by_period[starts[0] - 1 : starts[-1] - 1 + duration])])
-    return running[starts - starts[0] + duration] - running[starts - starts[0]]

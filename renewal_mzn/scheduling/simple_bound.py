@@ -34,14 +34,11 @@ def separate_bound(
             total += problem.cancel_cost[project]
             continue
         chain = chains[project]
-        delays = np.arange(chain.width)
         costs = (
             chain.own_cost + (per_period[tasks] * chain.duration)[:, None] + (traffic or {}).get(project, 0)
         )
         if total_price:
-            costs += total_price * np.array(
-                [problem.blocking_totals(i, chain.soonest[w] + delays) for w, i in enumerate(tasks)]
-            )
+            costs += total_price * chain.tabulate(problem.blocking_totals)
         done = chain.cost_at(costs, chain.cheapest(costs))
         total += min(done, cancelling)
         # Periods are disturbed, and blockings peak, at least as much as any one project makes them.

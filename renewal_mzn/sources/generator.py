@@ -9,7 +9,18 @@ from itertools import pairwise, product
 from random import Random
 
 from renewal_mzn.case import limits
-from renewal_mzn.case.model import Case, Demand, Link, Node, Project, Relation, Resource, Settings, Task
+from renewal_mzn.case.model import (
+    Case,
+    Demand,
+    Link,
+    Node,
+    Project,
+    Relation,
+    Resource,
+    Settings,
+    Task,
+    on_links,
+)
 from renewal_mzn.case.routes import with_routes
 from renewal_mzn.errors import Fault, InputError, bad_input
 
@@ -331,7 +342,7 @@ def _tasks(
                 min_rest=rest,
                 max_rest=None if is_last else rest + draw.randint(2, max(2, min(24, room // 2))),
                 needs=needs,
-                blockings={link.name: math.ceil(share * link.capacity) for link in blocked},
+                bookings=on_links({link.name: math.ceil(share * link.capacity) for link in blocked}),
             )
         )
     return tuple(tasks)
@@ -345,7 +356,7 @@ def _cost_alone(
     share_lost = 0.0
     for task in tasks:
         peaks |= Counter(task.needs)
-        share_lost += task.duration * max(task.blockings.values()) / line[0].capacity
+        share_lost += task.duration * max(each.amount for each in task.blockings) / line[0].capacity
     # Over a day, the two directions together carry about what one does at its peak.
     trains = share_lost * _PERIOD_HOURS * max(loads[link.name] for link in line)
     return trains * _SERVICES["regional"].cancel_cost + sum(

@@ -78,7 +78,7 @@ class Sampler:
 
 def _with_blocking_as_only_cost(case: Case) -> Case:
     """Any other price would draw every sample to the same periods."""
-    blocking = sum(task.duration * sum(task.blockings.values()) for task in case.tasks)
+    blocking = sum(task.duration * sum(each.amount for each in task.blockings) for task in case.tasks)
     return replace(
         case,
         settings=replace(

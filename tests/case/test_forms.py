@@ -8,6 +8,7 @@ from datetime import date
 
 import pytest
 
+from renewal_mzn.case.model import on_links
 from renewal_mzn.case.reading.read import read_case
 from tests.support.small_case import SMALL, faults_of, place, read_small, write_small
 
@@ -235,7 +236,7 @@ def test_the_small_case_is_read_as_written(tmp_path):
         (2, 1, 3),
         (1, 0, None),
     ]
-    assert (track.tasks[0].needs, track.tasks[0].blockings) == ({"crew": 4}, {"a": 2.5})
+    assert (track.tasks[0].needs, track.tasks[0].bookings) == ({"crew": 4}, on_links({"a": 2.5}))
     assert [link.minutes for link in case.links] == [{"freight": 12.5}, {"freight": 0}]
     assert case.relations[0].routes[0].links == ("a", "b")
     assert case.demand[0].days == {0, 1, 2, 3, 4}

@@ -13,7 +13,19 @@ import pytest
 from renewal_mzn import bundle
 from renewal_mzn.case import limits, schema
 from renewal_mzn.case.fingerprint import fingerprint
-from renewal_mzn.case.model import Case, Link, Node, Project, Relation, Resource, Route, Rule, Settings, Task
+from renewal_mzn.case.model import (
+    Case,
+    Link,
+    Node,
+    Project,
+    Relation,
+    Resource,
+    Route,
+    Rule,
+    Settings,
+    Task,
+    on_links,
+)
 from renewal_mzn.case.reading.read import read_case
 from renewal_mzn.case.writing import reference
 from renewal_mzn.case.writing.write import write_case
@@ -48,7 +60,8 @@ def awkward_case():
         Link(name, name, nodes[n + 1], 0.1 + 0.2, minutes={"=t": 1.125}) for n, name in enumerate(AWKWARD)
     ]
     projects = [
-        Project(name, (Task(name, name, 1, needs={name: 1}, blockings={name: 2}),)) for name in AWKWARD
+        Project(name, (Task(name, name, 1, needs={name: 1}, bookings=on_links({name: 2})),))
+        for name in AWKWARD
     ]
     return Case(
         Settings(10, 1 / 3, start_date=date(2027, 3, 1), freeze_until=2, overlap="sum"),

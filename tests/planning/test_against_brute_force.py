@@ -7,7 +7,7 @@ from itertools import product
 import pytest
 
 import renewal_mzn
-from renewal_mzn.case.model import Case, Link, Project, Resource, Settings, Task
+from renewal_mzn.case.model import Case, Link, Project, Resource, Settings, Task, on_links
 from tests.support.brute_force import BruteForce
 from tests.support.tiny_cases import assert_brackets, assert_proves, close_to, tiny_case
 
@@ -89,12 +89,16 @@ def test_peaks_on_different_scales_fit_in_32_bits():
 def test_plan_with_nothing_to_route(method, lacking):
     """Blocked links without traffic, and traffic whose only blocking project cannot be done."""
     crew = (Resource("crew", cost=1),)
-    blocker = Task("P", "work", 2 if lacking == "traffic" else 5, blockings={"line": 1}, needs={"crew": 1})
+    blocker = Task(
+        "P", "work", 2 if lacking == "traffic" else 5, bookings=on_links({"line": 1}), needs={"crew": 1}
+    )
     case = works(blocker, Task("Q", "work", 3, needs={"crew": 2}), resources=crew, cancel_cost=9)
     if lacking == "room":
         routed = next(case for case in map(tiny_case, range(9)) if case.demand)
         case = replace(
-            works(replace(blocker, blockings={"A-C": 1}), case.tasks[1], resources=crew, cancel_cost=9),
+            works(
+                replace(blocker, bookings=on_links({"A-C": 1})), case.tasks[1], resources=crew, cancel_cost=9
+            ),
             links=routed.links,
             relations=routed.relations,
             demand=routed.demand,

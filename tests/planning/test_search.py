@@ -8,7 +8,18 @@ import pytest
 
 import renewal_mzn
 from renewal_mzn.bundle import EXAMPLES
-from renewal_mzn.case.model import Case, Demand, Link, Project, Relation, Route, Rule, Settings, Task
+from renewal_mzn.case.model import (
+    Case,
+    Demand,
+    Link,
+    Project,
+    Relation,
+    Route,
+    Rule,
+    Settings,
+    Task,
+    on_links,
+)
 from renewal_mzn.routing import rerouting
 from renewal_mzn.scheduling.checker import check
 from renewal_mzn.scheduling.problem import Problem
@@ -23,7 +34,8 @@ def line_with_diversion(periods):
         Settings(periods, period_hours=24, traffic_period_hours=24),
         links=tuple(Link(name, name[0], name[2], 1, minutes={"pax": each}) for name, each in minutes.items()),
         projects=tuple(
-            Project(name, (Task(name, "close", 2, blockings={name: 1}),)) for name in ("A-B", "B-C", "A-D")
+            Project(name, (Task(name, "close", 2, bookings=on_links({name: 1})),))
+            for name in ("A-B", "B-C", "A-D")
         ),
         relations=(Relation("through", "A", "C", "pax", 10, 1, routes=routes),),
         demand=(Demand("through", 0, 24, 24),),

@@ -1,13 +1,11 @@
 """The list of temporary capacity restrictions."""
 
 import pytest
-from tests.support.awkward_case import LINK, NAMES, STARTS, awkward_case, evaluated
 
-from renewal_mzn.case.model import Rule
-from renewal_mzn.results.restrictions import FIXED
-from renewal_mzn.results.restrictions import restriction_class
-from renewal_mzn.results.restrictions import restriction_table
+from renewal_mzn.results.restrictions import FIXED, restriction_class, restriction_table
 from renewal_mzn.results.tables import table
+from tests.support.awkward_case import LINK, NAMES, STARTS, awkward_case, evaluated
+from tests.support.bookings import restriction
 
 
 @pytest.mark.parametrize(
@@ -29,7 +27,7 @@ def test_consecutive_closures_make_one_restriction():
 
 
 def test_the_share_weighs_days_by_their_trains_and_fixed_restrictions_count():
-    case = awkward_case(rules=(Rule("restriction", LINK, earliest=20, latest=20, value=1),))
+    case = awkward_case(rules=(restriction(LINK, 1, earliest=20, latest=20),))
     impact = table("link_impact", [(1, LINK, 4, 30, 20.000000001), (2, LINK, 4, 10, 0), (5, LINK, 1, 0, 0)])
     listed = restriction_table(case, {("NA", "NA"): 2}, impact)
     assert listed[["first_day", "last_day", "projects", "share", "class"]].to_numpy().tolist() == [

@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 
 from renewal_mzn import InputError, read_case, traffic
-from renewal_mzn.case.model import Case, Demand, Link, Project, Relation, Route, Settings, Task
+from renewal_mzn.case.model import Case, Demand, Link, Project, Relation, Route, Settings, Task, on_links
 from renewal_mzn.cli import main
 
 DATA = Path(__file__).parents[2] / "data"
@@ -28,7 +28,7 @@ def relation(origin, destination, *routes, **prices):
 
 def case_of(links, relations, demand, closed=None, traffic_period_hours=1):
     """One day. `closed` names a link that the schedule CLOSED_ALL_DAY closes."""
-    works = Project("works", (Task("works", "close", 1, blockings={closed: 99}),))
+    works = Project("works", (Task("works", "close", 1, bookings=on_links({closed: 99})),))
     return Case(
         Settings(1, 24, traffic_period_hours),
         links=tuple(links),
@@ -160,7 +160,7 @@ def test_trains_run_past_midnight_only_in_a_cyclic_day(model, cyclic):
 
 @pytest.mark.parametrize(("max_wait_hours", "cost"), [(0, 10), (12, 0.25 * 12)])
 def test_trains_stand_at_a_node_only_if_they_may_wait(max_wait_hours, cost):
-    morning = Project("works", (Task("works", "close", 1, blockings={"A-B": 99}),))
+    morning = Project("works", (Task("works", "close", 1, bookings=on_links({"A-B": 99})),))
     relations = [relation("A", "B", "A-B", delay_cost=0.25, max_wait_hours=max_wait_hours)]
     case = case_of([link("A-B", 0)], relations, [Demand("AB", 0, 12, 1)])
     case = replace(case, settings=Settings(2, 12, 12), projects=(morning,))

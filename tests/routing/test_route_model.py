@@ -12,7 +12,8 @@ from pytest import approx
 from scipy import optimize, sparse
 
 from renewal_mzn import traffic
-from renewal_mzn.case.model import Case, Demand, Link, Project, Relation, Route, Settings, Task
+from renewal_mzn.case.capacity import closures_of
+from renewal_mzn.case.model import Case, Demand, Link, Project, Relation, Route, Settings, Task, on_links
 from renewal_mzn.routing import rerouting
 from renewal_mzn.routing.calendar import TrafficCalendar
 from renewal_mzn.routing.impact import DayImpact
@@ -159,6 +160,17 @@ def random_blockings(case, draw):
     return np.minimum(amounts, [[link.capacity] for link in case.links])
 
 
+def closing(case, blocked):
+    """A case with one task for each period's blockings, and its schedule."""
+    amounts = (dict(zip(case.link_by_name, column, strict=True)) for column in blocked.T)
+    tasks = tuple(Task("works", str(w), 1, bookings=on_links(each)) for w, each in enumerate(amounts))
+    return replace(case, projects=(Project("works", tasks),)), {t.key: n for n, t in enumerate(tasks, 1)}
+
+
+def closures_on(calendar, blocked, day):
+    return calendar.closures(closures_of(*closing(calendar.case, blocked)), day)
+
+
 @pytest.fixture(scope="module", params=itertools.product(SEEDS, ["WholeDay", "Disturbance"]), ids=str)
 def routed(request):
     """A case's calendar, and for several sets of blockings: a day, the blockings and the outcome."""
@@ -169,9 +181,9 @@ def routed(request):
         calendar.compile(Clock())
     (model,) = calendar.models.values()
     draw, days = np.random.default_rng(seed), []
-    for day in itertools.islice(itertools.cycle(calendar.days), 8):
+    for day in itertools.islice(itertools.cycle(calendar.cycles), 8):
         blocked = random_blockings(calendar.case, draw)
-        days.append((day, blocked, model.route(calendar.closures(blocked, day))))
+        days.append((day, blocked, model.route(closures_on(calendar, blocked, day))))
     return calendar, model, days
 
 
@@ -189,10 +201,10 @@ def test_a_cut_is_tight_at_its_own_closures_and_valid_at_all_others(routed):
         cut = source.cut
         assert cut.constant <= 1e-5  # the day without works
         for day, blocked, outcome in days:
-            closures = calendar.closures(blocked, day)
-            amounts = np.zeros((len(blocked), calendar.slots))
-            amounts[closures.links] = closures.amounts
-            value = cut.constant + (cut.prices * amounts[cut.links]).sum()
+            closures = closures_on(calendar, blocked, day)
+            amounts = np.zeros((len(blocked), calendar.periods))
+            amounts[closures.sides] = closures.lost
+            value = cut.constant + (cut.prices * amounts[cut.sides]).sum()
             assert value <= outcome.extra_cost + 1e-5
             assert outcome is not source or value == approx(outcome.extra_cost, abs=1e-5)
 
@@ -203,7 +215,7 @@ def test_removing_a_blocking_never_raises_the_cost(routed):
         for link in np.flatnonzero(blocked.any(axis=1)):
             fewer = blocked.copy()
             fewer[link] = 0
-            assert model.route(calendar.closures(fewer, day)).extra_cost <= outcome.extra_cost + 1e-6
+            assert model.route(closures_on(calendar, fewer, day)).extra_cost <= outcome.extra_cost + 1e-6
 
 
 def test_trains_are_conserved_and_fit_the_capacity(routed):
@@ -224,14 +236,8 @@ def test_trains_are_conserved_and_fit_the_capacity(routed):
 def test_the_traffic_command_routes_a_schedules_works(seed, solver):
     case = random_case(seed)
     blocked = random_blockings(case, np.random.default_rng(seed))
-    tasks = tuple(
-        Task("works", str(w), 1, blockings={x.name: b for x, b in zip(case.links, column, strict=True) if b})
-        for w, column in enumerate(blocked.T)
-    )
-    schedule = {task.key: start for start, task in enumerate(tasks, 1)}
-    result = traffic(
-        replace(case, projects=(Project("works", tasks),)), day=2, schedule=schedule, solver=solver
-    )
+    closed, schedule = closing(case, blocked)
+    result = traffic(closed, day=2, schedule=schedule, solver=solver)
     enumerated = Enumerated(case)
     assert result.cost == approx(enumerated.cost(blocked, 2), abs=1e-5)
     assert result.summary["cost_without_works"] == approx(enumerated.cost(0 * blocked, 2), abs=1e-5)

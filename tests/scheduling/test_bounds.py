@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 import renewal_mzn
-from renewal_mzn.case.model import Case, Link, Project, Resource, Settings, Task
+from renewal_mzn.case.model import Case, Link, Project, Resource, Settings, Task, on_links
 from renewal_mzn.errors import InputError
 from renewal_mzn.scheduling import injection
 from tests.support.brute_force import BruteForce
@@ -13,7 +13,7 @@ from tests.support.tiny_cases import assert_brackets, assert_proves, close_to, w
 
 
 def project(name, duration, blocking, **needs):
-    return Project(name, (Task(name, "work", duration, needs=needs, blockings={"line": blocking}),))
+    return Project(name, (Task(name, "work", duration, needs=needs, bookings=on_links({"line": blocking})),))
 
 
 # Least blocking wants the projects together and least resources wants them apart, so neither part's

@@ -6,7 +6,7 @@ from datetime import date
 import pytest
 
 import renewal_mzn
-from renewal_mzn.case.model import Case, Link, Project, Resource, Rule, Settings, Task
+from renewal_mzn.case.model import Case, Link, Project, Resource, Rule, Settings, Task, on_links
 from renewal_mzn.case.reading.read import read_case
 from renewal_mzn.errors import SolverError
 from renewal_mzn.scheduling.explanation import explain_cancellations, explain_infeasibility, feasibility
@@ -16,12 +16,15 @@ from renewal_mzn.scheduling.explanation.mends import find_mends
 from renewal_mzn.scheduling.explanation.narrowing import Narrowing, shrink
 from renewal_mzn.scheduling.problem import Problem
 from renewal_mzn.solving.clock import Clock
+from tests.support.bookings import restriction
 from tests.support.brute_force import BruteForce
 from tests.support.tiny_cases import DATA, starts_of, tiny_case, with_project, with_settings, with_tasks
 
 
 def job(name, duration=2, link="north", **columns):
-    return Project(name, (Task(name, "work", duration, needs={"crew": 1}, blockings={link: 2}),), **columns)
+    return Project(
+        name, (Task(name, "work", duration, needs={"crew": 1}, bookings=on_links({link: 2})),), **columns
+    )
 
 
 def case_of(*projects, periods=4, crews=None, rules=()):
@@ -137,7 +140,7 @@ CLASHES = {
         "Lift the reserve on north throughout the horizon.",
     ),
     "restriction": (
-        case_of(rules=[Rule("restriction", link="north", value=3), Rule("reserve", value=2)]),
+        case_of(rules=[restriction("north", 3), Rule("reserve", value=2)]),
         "A fixed restriction takes 3 trains per hour from north",
         "Lift the fixed restriction on north throughout the horizon.",
     ),

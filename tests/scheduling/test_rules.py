@@ -5,7 +5,19 @@ from dataclasses import replace
 import pytest
 
 import renewal_mzn
-from renewal_mzn.case.model import Case, Demand, Link, Project, Relation, Resource, Rule, Settings, Task
+from renewal_mzn.case.model import (
+    Case,
+    Demand,
+    Link,
+    Project,
+    Relation,
+    Resource,
+    Rule,
+    Settings,
+    Task,
+    on_links,
+)
+from tests.support.bookings import restriction
 from tests.support.brute_force import BruteForce
 from tests.support.tiny_cases import (
     ROUTES,
@@ -27,13 +39,19 @@ BASE = Case(
         Project(
             "P",
             (
-                Task("P", "dig", 1, needs={"crew": 1}, blockings={"A-C": 1.5}),
-                Task("P", "fill", 1, needs={"crew": 1}, blockings={"A-B": 0.5}),
+                Task("P", "dig", 1, needs={"crew": 1}, bookings=on_links({"A-C": 1.5})),
+                Task("P", "fill", 1, needs={"crew": 1}, bookings=on_links({"A-B": 0.5})),
             ),
             deferral_cost=365,
         ),
-        Project("Q", (Task("Q", "wire", 1, needs={"crew": 1}, blockings={"A-C": 1.5}),), deferral_cost=300),
-        Project("R", (Task("R", "tamp", 2, blockings={"B-C": 0.5}),), 30, deferral_cost=200, spend=10),
+        Project(
+            "Q",
+            (Task("Q", "wire", 1, needs={"crew": 1}, bookings=on_links({"A-C": 1.5})),),
+            deferral_cost=300,
+        ),
+        Project(
+            "R", (Task("R", "tamp", 2, bookings=on_links({"B-C": 0.5})),), 30, deferral_cost=200, spend=10
+        ),
     ),
     relations=(Relation("AC", "A", "C", "train", 0.2, 0.05, routes=ROUTES["A", "C"]),),
     demand=(Demand("AC", 0, 24, 44),),
@@ -60,7 +78,7 @@ VARIANTS = {
     "serves": ruled(
         Rule("serves", resource="crew", link="A-B"), Rule("serves", resource="crew", link="A-C", earliest=2)
     ),
-    "restriction": ruled(Rule("restriction", link="A-C", earliest=2, latest=2, value=2)),
+    "restriction": ruled(restriction("A-C", 2, earliest=2, latest=2)),
     "reserve": ruled(Rule("reserve", link="A-C", latest=1, value=1)),
     "work_cost": ruled(Rule("work_cost", days=frozenset({0}), value=4.5)),
     "budget": ruled(Rule("budget", latest=3, value=4)),

@@ -12,7 +12,7 @@ from pytest import approx
 
 from renewal_mzn import evaluate, plan, schedule
 from renewal_mzn.bundle import MODELS
-from renewal_mzn.case.model import Case, Project, Resource, Rule, Settings, Task
+from renewal_mzn.case.model import Case, Project, Resource, Settings, Task, on_links
 from renewal_mzn.planning.bilevel import MASTER
 from renewal_mzn.planning.cuts import CutPool
 from renewal_mzn.planning.relaxation import Relaxation
@@ -23,6 +23,7 @@ from renewal_mzn.solving import driver, flatzinc
 from renewal_mzn.solving.clock import Clock
 from renewal_mzn.solving.solvers import BRIDGES, HIGHS, register
 from renewal_mzn.solving.workers import Workers
+from tests.support.bookings import restriction
 from tests.support.current_build import case_with_every_rule, current_minizinc, least_estimate
 from tests.support.tiny_cases import DATA
 
@@ -77,13 +78,13 @@ def without_waiting(case):
 
 
 def with_one_pinned_task(case, blockings):
-    task = Task("paint", "coat", 2, start=3, blockings=blockings)
+    task = Task("paint", "coat", 2, start=3, bookings=on_links(blockings))
     return replace(case, projects=(Project("paint", (task,)),), rules=(), previous=None)
 
 
 def with_a_closed_link(case):
     """The only link that is worked on has no capacity left to take."""
-    closure = Rule("restriction", link="A-C", value=2)
+    closure = restriction("A-C", 2)
     return replace(with_one_pinned_task(case, {"A-C": 1}), rules=(closure,))
 
 

@@ -15,7 +15,7 @@ from renewal_mzn.errors import InputError
 
 def test_a_seed_gives_the_same_bytes_in_every_process(tmp_path):
     generate(tmp_path / "here", size="medium", seed=3)
-    script = "import sys, renewal_mzn.sources.generator as g; g.generate(sys.argv[1], size='medium', seed=3)"
+    script = "import sys, renewal_mzn.commands.generate as g; g.generate(sys.argv[1], size='medium', seed=3)"
     other_hashes = os.environ | {"PYTHONHASHSEED": "17"}
     subprocess.run([sys.executable, "-c", script, tmp_path / "there"], env=other_hashes, check=True)
     here, there = ({f.name: f.read_bytes() for f in (tmp_path / d).iterdir()} for d in ("here", "there"))

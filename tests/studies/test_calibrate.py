@@ -8,7 +8,7 @@ from pytest import approx
 
 from renewal_mzn import InputError, calibrate, evaluate, read_case
 from renewal_mzn.bundle import EXAMPLES
-from renewal_mzn.case.model import Case, Demand, Link, Project, Relation, Settings, Task
+from renewal_mzn.case.model import Case, Demand, Link, Project, Relation, Settings, Task, on_links
 from renewal_mzn.case.writing.write import write_case
 from renewal_mzn.cli import main
 from renewal_mzn.routing.calendar import TrafficCalendar
@@ -34,7 +34,7 @@ def exact_case(cancel_cost=50, periods=10):
         links.append(Link(f"line{n}", f"N{n}", f"N{n + 1}", 4, "forward", {"any": 0}))
         links.append(Link(f"branch{n}", f"N{n}", f"B{n}", 4, "forward", {"any": 0}))
         relations.append(Relation(f"local{n}", f"N{n}", f"B{n}", "any", cancel_cost=6))
-        task = Task(f"P{n}", "work", 2 + n % 2, blockings={f"line{n}": n + 1, f"branch{n}": n + 1})
+        task = Task(f"P{n}", "work", 2 + n % 2, bookings=on_links({f"line{n}": n + 1, f"branch{n}": n + 1}))
         projects.append(Project(f"P{n}", (task,), cancel_cost))
     return Case(
         Settings(periods, period_hours=24, traffic_period_hours=24),

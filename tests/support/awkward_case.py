@@ -16,6 +16,7 @@ from renewal_mzn.case.model import (
     Rule,
     Settings,
     Task,
+    on_links,
 )
 
 NAMES = (
@@ -39,7 +40,11 @@ OPTIONAL = "optional"
 def awkward_case(**changes):
     """Each project closes the only line for a day, which cancels that day's 10 trains."""
     projects = [
-        Project(name, (Task(name, name, 4, needs={CREW: 1}, blockings={LINK: 4}, spend=5),), cancel_cost=100)
+        Project(
+            name,
+            (Task(name, name, 4, needs={CREW: 1}, bookings=on_links({LINK: 4}), spend=5),),
+            cancel_cost=100,
+        )
         for name in NAMES
     ]
     parts = {

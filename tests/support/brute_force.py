@@ -83,7 +83,7 @@ class BruteForce:
     def is_served(self, task, resource, t):
         rows = [(rule, periods) for rule, periods in self.rules("serves") if rule.resource == resource]
         links = {rule.link for rule, periods in rows if t in periods}
-        return not rows or None in links or (bool(links) and links >= set(task.blockings))
+        return not rows or None in links or (bool(links) and links >= set(task.links))
 
     def broken_together(self, starts):
         broken, blocked = set(), self.blocked(starts)
@@ -148,12 +148,17 @@ class BruteForce:
 
     def blockings(self, starts):
         """(link, period, amount), of fixed restrictions and tasks alike."""
-        fixed = [(r.link, t, r.value) for r, periods in self.rules("restriction") for t in periods if r.value]
+        fixed = [
+            (b.link, t, b.amount)
+            for r, periods in self.rules("restriction")
+            for t in periods
+            for b in r.blockings
+        ]
         return fixed + [
-            (link, t, amount)
+            (b.link, t, b.amount)
             for task in self.tasks
             for t in self.worked(task, starts)
-            for link, amount in task.blockings.items()
+            for b in task.blockings
         ]
 
     def blocked(self, starts):
@@ -298,5 +303,5 @@ def matches(rule, task):
     return (
         rule.project in (None, task.project)
         and rule.task in (None, task.name)
-        and rule.link in (None, *task.blockings)
+        and rule.link in (None, *task.links)
     )

@@ -25,7 +25,9 @@ from renewal_mzn.case.model import (
     Rule,
     Settings,
     Task,
+    on_links,
 )
+from tests.support.bookings import restriction
 
 NODE_FOLDER = Path(__file__).parents[1] / "current_minizinc"
 SOURCES = {path.relative_to(MODELS).as_posix(): path.read_text("utf-8") for path in MODELS.rglob("*.mzn")}
@@ -65,10 +67,12 @@ def case_with_every_rule(overlap):
         Link("B-C", "B", "C", 2, "both", {"train": 0}),
         Link("A-C", "A", "C", 2, "forward", {"train": 800}),
     )
-    dig = Task("track", "dig", 2, 1, 2, needs={"crew": 1.5}, blockings={"A-B": 2, "B-C": 0.5}, spend=2)
-    tamp = Task("track", "tamp", 1, needs={"crew": 1}, blockings={"B-C": 1})
-    wire = Task("wire", "string", 1, latest=8, needs={"crew": 2}, blockings={"A-C": 1.5})
-    paint = Task("paint", "coat", 2, start=3, needs={"crew": 0.5}, blockings={"B-C": 0.75})
+    dig = Task(
+        "track", "dig", 2, 1, 2, needs={"crew": 1.5}, bookings=on_links({"A-B": 2, "B-C": 0.5}), spend=2
+    )
+    tamp = Task("track", "tamp", 1, needs={"crew": 1}, bookings=on_links({"B-C": 1}))
+    wire = Task("wire", "string", 1, latest=8, needs={"crew": 2}, bookings=on_links({"A-C": 1.5}))
+    paint = Task("paint", "coat", 2, start=3, needs={"crew": 0.5}, bookings=on_links({"B-C": 0.75}))
     routes = Route("via B", ("A-B", "B-C")), Route("direct", ("A-C",))
     return Case(
         Settings(
@@ -100,7 +104,7 @@ def case_with_every_rule(overlap):
             Rule("ban", link="A-C", earliest=7, latest=7),
             Rule("start", project="track", earliest=2),
             Rule("serves", resource="crew", earliest=2),
-            Rule("restriction", link="B-C", earliest=1, latest=3, value=0.25),
+            restriction("B-C", 0.25, earliest=1, latest=3),
             Rule("reserve", link="B-C", value=0.25),
             Rule("blocking_weight", link="A-B", earliest=4, value=2),
             Rule("work_cost", from_hour=12, value=0.5),

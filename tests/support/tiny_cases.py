@@ -18,7 +18,9 @@ from renewal_mzn.case.model import (
     Rule,
     Settings,
     Task,
+    on_links,
 )
+from tests.support.bookings import restriction
 
 DATA = Path(__file__).parents[2] / "data"
 LINKS = ("A-B", "B-C", "A-C")
@@ -130,10 +132,12 @@ class _Draw(random.Random):
             self.maybe(0.5, min_rest + self.randint(0, 2)),
             **self.window(0.1),
             needs={r.name: self.choice([1, 2, 0.7, 4 / 3]) for r in self.resources if self.random() < 0.7},
-            blockings={
-                link: self.choice([1, 2, 0.6, 1.75, 3.5])
-                for link in self.sample(LINKS, self.choice([0, 1, 1, 1, 2]))
-            },
+            bookings=on_links(
+                {
+                    link: self.choice([1, 2, 0.6, 1.75, 3.5])
+                    for link in self.sample(LINKS, self.choice([0, 1, 1, 1, 2]))
+                }
+            ),
             start=self.maybe(0.06, self.randint(1, 4)),
             spend=self.choice([0, 0, 3.3]),
         )
@@ -160,6 +164,8 @@ class _Draw(random.Random):
         if kind == "budget":
             return Rule(kind, **when, value=self.choice([0, 5, 7.5, 12]))
         value = 0 if kind in ("ban", "start", "serves") else self.choice([0.25, 0.5, 1.3, 2])
+        if kind == "restriction":
+            return restriction(what["link"], value, **when)
         return Rule(kind, **what, **when, value=value)
 
     def traffic(self):

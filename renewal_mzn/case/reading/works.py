@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Mapping
 
 from renewal_mzn.case import schema
-from renewal_mzn.case.model import Project, Resource, Rule, Task, TaskKey
+from renewal_mzn.case.model import Project, Resource, Rule, Task, TaskKey, on_links
 from renewal_mzn.sheets.findings import listed, shown
 from renewal_mzn.sheets.names import Names, grouped
 from renewal_mzn.sheets.table import Row, Table
@@ -71,7 +71,11 @@ def read_rules(tables: Tables) -> tuple[Rule, ...]:
             if kind == "reserve" and capacity is not None and value > capacity:
                 problem = f"the reserve of {shown(value)} is above the link's capacity of {shown(capacity)}"
                 table.fault(row, "value", problem, f"reserve at most {shown(capacity)} trains per hour")
-            rules.append(Rule(kind, **values, value=value, row=row.number))
+            if kind == "restriction":
+                booking = next(iter(on_links({values.pop("link"): value})), None)
+                rules.append(Rule(kind, **values, booking=booking, row=row.number))
+            else:
+                rules.append(Rule(kind, **values, value=value, row=row.number))
     return tuple(rules)
 
 
@@ -93,7 +97,7 @@ def _task(
         row["earliest"],
         row["latest"],
         needs.get(key, {}),
-        blockings.get(key, {}),
+        on_links(blockings.get(key, {})),
         row["start"],
         row["spend"],
     )

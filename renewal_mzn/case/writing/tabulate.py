@@ -66,11 +66,13 @@ def _works(case: Case, calendar: Calendar) -> Iterator[tuple[str, Record]]:
         yield "tasks", vars(task) | key | _window(task, calendar) | {"start": _period(task.start, calendar)}
         for resource_name, amount in task.needs.items():
             yield "needs", key | {"resource": resource_name, "amount": amount}
-        for link_name, amount in task.blockings.items():
-            yield "blockings", key | {"link": link_name, "amount": amount}
+        for blocking in task.blockings:
+            yield "blockings", key | {"link": blocking.link, "amount": blocking.amount}
     for rule in case.rules:
         value = rule.value if "value" in schema.RULES[rule.kind].required else None
         cells = {"rule": rule.kind, "days": days_text(rule.days), "value": value}
+        for blocking in rule.blockings:
+            cells |= {"link": blocking.link, "value": blocking.amount}
         yield "rules", vars(rule) | cells | _window(rule, calendar)
 
 

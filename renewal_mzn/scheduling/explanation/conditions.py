@@ -24,8 +24,8 @@ def conditions_of(case: Case, names: Collection[str]) -> list[Condition]:
     projects = with_forerunners(case, names)
     tasks = [task for project in projects for task in project.tasks]
     needed = {resource for task in tasks for resource in task.needs}
-    blocked = {link for task in tasks for link in task.blockings}
-    blocked |= {str(rule.link) for rule in case.rules_of("restriction")}
+    blocked = {link for task in tasks for link in task.links}
+    blocked |= {blocking.link for rule in case.rules for blocking in rule.blockings}
     served = {rule.resource for rule in case.rules_of("serves")}
     conditions = [Condition("project", project.name) for project in projects if project.name in names]
     for resource in case.resources:
@@ -117,7 +117,7 @@ def keeping(case: Case, conditions: Iterable[Condition]) -> Case:
         replace(r, cost=0, available=r.available if Condition("resource_limit", r.name) in kept else None)
         for r in case.resources
     ]
-    named = {link for project in projects for task in project.tasks for link in task.blockings}
+    named = {link for project in projects for task in project.tasks for link in task.links}
     named |= {rule.link for rule in rules if rule.link}
     links = [
         replace(link, not_with=tuple(o for o in link.not_with if o in named and _apart(link.name, o) in kept))

@@ -78,7 +78,7 @@ def _trimmed(case: Case) -> Case:
     case = replace(case, settings=replace(case.settings, periods=max(1, min(last, horizon))))
     if any(rule.link or rule.kind == "reserve" for rule in case.rules) or any(x.not_with for x in case.links):
         return case
-    projects = (replace(p, tasks=tuple(replace(t, blockings={}) for t in p.tasks)) for p in case.projects)
+    projects = (replace(p, tasks=tuple(replace(t, bookings=()) for t in p.tasks)) for p in case.projects)
     return replace(case, projects=tuple(projects), links=())
 
 

@@ -147,6 +147,6 @@ def _in_trouble(case: Case, starts: dict[tuple[str, str], int]) -> set[str]:
                 task.project
                 for task in work.tasks
                 if period in work.periods(task)
-                and (short & set(task.needs) if violation.rule == "resource_limit" else task.blockings)
+                and (short & set(task.needs) if violation.rule == "resource_limit" else task.links)
             }
     return troubled

@@ -95,7 +95,8 @@ def _about_rule(case: Case, rule: Rule, tasks: Sequence[Task]) -> str:
         who = " ".join(filter(None, [rule.project, rule.task]))
         return f"Work{f' of {who}' if who else ''}{f' on {rule.link}' if rule.link else ''} is banned {when}."
     if rule.kind == "restriction":
-        return f"A fixed restriction takes {value} trains per hour from {rule.link} {when}."
+        taken = listed(f"{each.amount:.10g} trains per hour from {each.link}" for each in rule.blockings)
+        return f"A fixed restriction takes {taken} {when}."
     if rule.kind == "reserve":
         if rule.link is None:
             return f"Every link keeps {value} trains per hour for traffic {when}."
@@ -112,10 +113,10 @@ def _about_rule(case: Case, rule: Rule, tasks: Sequence[Task]) -> str:
 
 def _blockers(links: set[str], tasks: Sequence[Task]) -> str:
     blockers = listed(
-        f"{task.project} {task.name} takes {amount:g} from {link}"
+        f"{task.project} {task.name} takes {blocking.amount:g} from {blocking.link}"
         for task in tasks
-        for link, amount in task.blockings.items()
-        if link in links
+        for blocking in task.blockings
+        if blocking.link in links
     )
     return f" {blockers}." if blockers else ""
 

@@ -1,70 +1,120 @@
 """One project's best schedule when all else is fixed: a shortest path over (task, start)."""
 
+from collections.abc import Callable
+from typing import NamedTuple
+
 import numpy as np
 from scipy.ndimage import minimum_filter1d
 
 from renewal_mzn.scheduling.problem import Problem
 
 
-class Chain:
-    """A project that fits on its own. Costs are matrices by task and delay.
+class Work(NamedTuple):
+    """Every period that a project works, in order."""
 
-    A task's delay is how much later it starts than if the project began at once and rested the least. So
-    delays never fall along the chain, and grow by at most the slack between the two rest limits.
+    periods: np.ndarray  # indices
+    rows: np.ndarray  # the task that works then, counted within the project
+    starts: np.ndarray  # by task
+
+
+class Chain:
+    """A project that fits on its own.
+
+    Costs are matrices by task and delay: how much later than `soonest` the task starts. `own_cost` is
+    infinite wherever a task cannot start.
     """
 
     def __init__(self, problem: Problem, project: int) -> None:
         self.tasks = tasks = problem.tasks_of[project]
+        self.rows = np.arange(len(tasks))
         self.duration = problem.duration[tasks]
-        steps = (self.duration + problem.min_rest[tasks])[:-1]
-        self.soonest = problem.starts[tasks[0]][0] + np.concatenate([[0], np.cumsum(steps)]).astype(int)
-        self.width = int(problem.starts[tasks[-1]][-1] - self.soonest[-1] + 1)
-        self.slack = (problem.max_rest[tasks] - problem.min_rest[tasks]).tolist()
+        self.starts = [problem.starts[task] for task in tasks]
+        self.placements = [problem.placements[task] for task in tasks]
+        self.soonest = np.array([starts[0] for starts in self.starts])
+        self.width = max(int(starts[-1] - starts[0]) + 1 for starts in self.starts)
+        ends = [each.ends(starts) for each, starts in zip(self.placements, self.starts, strict=True)]
         # The indices of all periods in which the project might work.
         self.span = slice(
-            int(self.soonest[0]) - 1, int(self.soonest[-1] + self.width + self.duration[-1]) - 2
+            int(self.soonest[0]) - 1, min(problem.periods, int(max(ends[-1][-1], self.starts[-1][-1])))
         )
-        self.own_cost = np.full((len(tasks), self.width), np.inf)
-        for w, task in enumerate(tasks):
-            self.own_cost[w, problem.starts[task] - self.soonest[w]] = problem.start_costs(
-                task, problem.starts[task]
-            )
-        self.rows = np.arange(len(tasks))
-        self.task_by_work_period = np.repeat(self.rows, self.duration)
-        self._within_task = np.concatenate([np.arange(length) for length in self.duration]) - 1
-        self._cuts = list(zip((self.soonest - self.soonest[0]).tolist(), self.duration.tolist(), strict=True))
+        self.own_cost = self.tabulate(problem.start_costs, np.inf)
 
-    def work_periods(self, starts: np.ndarray) -> np.ndarray:
-        """The index of every period worked, in the order of `task_by_work_period`."""
-        return starts[self.task_by_work_period] + self._within_task
+        # The next task may start `lead` after this one's soonest end and least rest, at no delay of its own.
+        free_from = np.array([each[0] + 1 for each in ends]) + problem.min_rest[tasks]
+        self._lead = ((self.soonest + problem.overhang[tasks])[1:] - free_from[:-1]).tolist()
+        self._slack = (problem.max_rest[tasks] - problem.min_rest[tasks]).tolist()
+        self._end_delays = [each - each[0] for each in ends]
+        self._is_plain = all(placement.is_plain for placement in self.placements)
+        self._plain_rows = np.repeat(self.rows, self.duration)
+        self._within_task = np.concatenate([np.arange(length) for length in self.duration]) - 1
+
+    def tabulate(self, by_start: Callable[[int, np.ndarray], np.ndarray], closed: float = 0) -> np.ndarray:
+        """A matrix from a function of a task's number and its starts."""
+        matrix = np.full((len(self.tasks), self.width), float(closed))
+        for row, task, starts in zip(matrix, self.tasks, self.starts, strict=True):
+            row[starts - starts[0]] = by_start(task, starts)
+        return matrix
+
+    def work(self, starts: np.ndarray) -> Work:
+        if self._is_plain:
+            return Work(starts[self._plain_rows] + self._within_task, self._plain_rows, starts)
+        periods = [each.periods(start) for each, start in zip(self.placements, starts.tolist(), strict=True)]
+        return Work(np.concatenate(periods), np.repeat(self.rows, [len(each) for each in periods]), starts)
 
     def by_delay(self, by_period: np.ndarray) -> np.ndarray:
         """Turn each task's cost per period of the span into its cost per delay."""
         running = np.zeros((len(by_period), by_period.shape[1] + 1))
         np.cumsum(by_period, axis=1, out=running[:, 1:])
-        costs, width = np.empty(self.own_cost.shape), self.width
-        for w, (first, length) in enumerate(self._cuts):
-            np.subtract(
-                running[w, first + length : first + length + width],
-                running[w, first : first + width],
-                out=costs[w],
-            )
+        costs = np.zeros(self.own_cost.shape)
+        for w, (placement, starts) in enumerate(zip(self.placements, self.starts, strict=True)):
+            if placement.is_plain:
+                first, beyond, length = (
+                    starts[0] - 1 - self.span.start,
+                    starts[-1] - self.span.start,
+                    self.duration[w],
+                )
+                row = running[w]
+                np.subtract(
+                    row[first + length : beyond + length], row[first:beyond], out=costs[w, : beyond - first]
+                )
+            else:
+                whole = np.zeros(placement.footprints.settings.periods)
+                whole[self.span] = by_period[w]
+                costs[w, starts - starts[0]] = placement.total(whole, starts)
         return costs
 
     def cheapest(self, costs: np.ndarray) -> np.ndarray:
         """The starts of least total cost."""
-        totals, before = list(costs.copy()), np.empty(self.width)
-        for slack, earlier, row in zip(self.slack, totals, totals[1:], strict=False):
-            if slack >= self.width - 1:
-                np.minimum.accumulate(earlier, out=before)
+        totals = costs.copy()
+        for w, (lead, slack) in enumerate(zip(self._lead, self._slack, strict=False)):
+            ended = self._by_end(w, totals[w], self.width + lead)
+            if slack >= len(ended) - 1:
+                totals[w + 1] += np.minimum.accumulate(ended)[lead:]
             else:
-                minimum_filter1d(earlier, slack + 1, output=before, mode="nearest", origin=slack // 2)
-            row += before
+                totals[w + 1] += minimum_filter1d(ended, slack + 1, mode="nearest", origin=slack // 2)[lead:]
         delays = [int(totals[-1].argmin())]
         for w in range(len(totals) - 2, -1, -1):
-            least = max(0, delays[-1] - self.slack[w])
-            delays.append(least + int(totals[w][least : delays[-1] + 1].argmin()))
+            latest = delays[-1] + self._lead[w]
+            first, beyond = self._ending(w, latest - self._slack[w], latest)
+            delays.append(first + int(totals[w, first:beyond].argmin()) if beyond > first else 0)
         return self.soonest + delays[::-1]
+
+    def _by_end(self, w: int, by_delay: np.ndarray, size: int) -> np.ndarray:
+        """A task's costs by the delay of its end."""
+        if self.placements[w].is_plain:
+            return by_delay if size == self.width else np.append(by_delay, np.full(size - self.width, np.inf))
+        by_end = np.full(max(size, self._end_delays[w][-1] + 1), np.inf)
+        np.minimum.at(by_end, self._end_delays[w], by_delay[self.starts[w] - self.soonest[w]])
+        return by_end[:size]
+
+    def _ending(self, w: int, least: int, most: int) -> tuple[int, int]:
+        """The slice of a task's delays that delay its end by `least` to `most`."""
+        if self.placements[w].is_plain:
+            return max(0, least), min(self.width, most + 1)
+        delays = (
+            self.starts[w][(self._end_delays[w] >= least) & (self._end_delays[w] <= most)] - self.soonest[w]
+        )
+        return (int(delays[0]), int(delays[-1]) + 1) if len(delays) else (0, 0)
 
     def cost_at(self, costs: np.ndarray, starts: np.ndarray) -> float:
         return float(costs[self.rows, starts - self.soonest].sum())

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from renewal_mzn.scheduling.problem import Problem
-from renewal_mzn.scheduling.search.chain import Chain
+from renewal_mzn.scheduling.search.chain import Chain, Work
 
 
 class Disruption:
@@ -24,10 +24,10 @@ class Disruption:
         """
         return 0.0
 
-    def place(self, project: int, periods: np.ndarray) -> None:
+    def place(self, project: int, work: Work) -> None:
         """The project now works in these periods."""
 
-    def lift(self, project: int, periods: np.ndarray) -> None:
+    def lift(self, project: int, work: Work) -> None:
         """It no longer does."""
 
     def shared_cost(self) -> float:
@@ -101,13 +101,7 @@ class Estimate(Disruption):
         return np.broadcast_to(peaks, (len(chain.tasks), length))
 
     def own_cost(self, project: int) -> np.ndarray:
-        chain = self.chains[project]
-        delays = np.arange(chain.width)
-        totals = [
-            self.problem.blocking_totals(task, chain.soonest[w] + delays)
-            for w, task in enumerate(chain.tasks)
-        ]
-        return self.total_price * np.array(totals)
+        return self.total_price * self.chains[project].tabulate(self.problem.blocking_totals)
 
     def added_cost(self, project: int, by_period: np.ndarray) -> float:
         span, reached = self.chains[project].span, self.task_peaks[project]
@@ -118,28 +112,29 @@ class Estimate(Disruption):
         by_period += self.peak_price * np.maximum(reached - self.peak[span], 0)
         return 0.0
 
-    def place(self, project: int, periods: np.ndarray) -> None:
-        chain = self.chains[project]
+    def place(self, project: int, work: Work) -> None:
+        chain, periods = self.chains[project], work.periods
         if self.problem.sums_blockings:
-            self._add_to_totals(project, periods, 1)
+            self._add_to_totals(project, work, 1)
         else:
-            values = self.task_peaks[project][chain.task_by_work_period, periods - chain.span.start]
+            values = self.task_peaks[project][work.rows, periods - chain.span.start]
             self.lanes.place(project, periods, values)
             self.peak[periods] = np.maximum(self.peak[periods], values)
 
-    def lift(self, project: int, periods: np.ndarray) -> None:
+    def lift(self, project: int, work: Work) -> None:
         if self.problem.sums_blockings:
-            self._add_to_totals(project, periods, -1)
+            self._add_to_totals(project, work, -1)
         else:
+            periods = work.periods
             self.lanes.lift(project)
             self.peak[periods] = np.maximum(
                 self.lanes.values[:, periods].max(axis=0), self.fixed_peak[periods]
             )
 
-    def _add_to_totals(self, project: int, periods: np.ndarray, sign: int) -> None:
-        chain = self.chains[project]
+    def _add_to_totals(self, project: int, work: Work, sign: int) -> None:
+        chain, periods = self.chains[project], work.periods
         for w, row, values in self.values[project]:
-            own = periods[chain.task_by_work_period == w]
+            own = periods[work.rows == w]
             self.totals[row, own] += sign * values[own - chain.span.start]
         self.peak[periods] = self.totals[:, periods].max(axis=0, initial=0)
 

@@ -9,7 +9,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from renewal_mzn.scheduling.problem import SLACK, Problem
-from renewal_mzn.scheduling.search.chain import Chain
+from renewal_mzn.scheduling.search.chain import Chain, Work
 from renewal_mzn.scheduling.search.disruption import Disruption
 from renewal_mzn.scheduling.search.limits import CANCELLED_BEFORE, Budgets, LinkRules, Order, lateness
 
@@ -26,7 +26,7 @@ class _Needs:
         self.has = (needs[:, self.resource] == self.amount.T).astype(float)
         self.largest = needs.max(axis=0)
         self.used = np.flatnonzero(self.largest)[:, None]
-        self.by_work_period = needs[chain.task_by_work_period][:, self.used[:, 0]].T
+        self.by_task = needs[:, self.used[:, 0]].T
 
 
 class Draft:
@@ -77,8 +77,7 @@ class Draft:
         """Move a project, or with None, take it out."""
         chain = self.chains[project]
         if (old := self.starts_of(project)) is not None:
-            periods = self._book(project, old, -1)
-            self.disruption.lift(project, periods)
+            self.disruption.lift(project, self._book(project, old, -1))
         self.schedule[chain.tasks.start : chain.tasks.stop] = 0 if starts is None else starts
         if starts is None:
             self._project_cost[project] = self.problem.cancel_cost[project]
@@ -86,13 +85,13 @@ class Draft:
             self.disruption.place(project, self._book(project, starts, 1))
             self._project_cost[project] = chain.cost_at(self.own_cost[project], starts)
 
-    def _book(self, project: int, starts: np.ndarray, sign: int) -> np.ndarray:
-        periods, needs = self.chains[project].work_periods(starts), self._needs[project]
-        self.use[needs.used, periods] += sign * needs.by_work_period
-        self._at_work[periods] += sign
-        self.links.move(project, periods, sign)
-        self.budgets.move(project, periods, sign)
-        return periods
+    def _book(self, project: int, starts: np.ndarray, sign: int) -> Work:
+        work, needs = self.chains[project].work(starts), self._needs[project]
+        self.use[needs.used, work.periods] += sign * needs.by_task[:, work.rows]
+        self._at_work[work.periods] += sign
+        self.links.move(project, work, sign)
+        self.budgets.move(project, work, sign)
+        return work
 
     def load(self, schedule: np.ndarray) -> None:
         for project, chain in self.chains.items():
@@ -182,7 +181,7 @@ class Draft:
             costs[0] += self.breach_cost * lateness(
                 self.order.free_from(self.schedule, other) - chain.soonest[0] - delays
             )
-        free_from = chain.soonest[-1] + chain.duration[-1] + delays
+        free_from = chain.tabulate(lambda task, starts: self.problem.placements[task].ends(starts) + 1)[-1]
         for other in self.order.behind[project]:
             if begins := self.order.first_period(self.schedule, other):
                 costs[-1] += self.breach_cost * lateness(free_from - begins)
@@ -197,7 +196,7 @@ class Draft:
         rate = budgets.rate[chain.tasks]
         prices, tried = np.zeros(len(budgets.limits)), []
         for _ in range(14):
-            added = budgets.breaches(budgets.spend(project, chain.work_periods(starts))) - budgets.breaches()
+            added = budgets.breaches(budgets.spend(project, chain.work(starts))) - budgets.breaches()
             tried.append((starts, chain.cost_at(costs, starts) + self.breach_cost * added.sum()))
             if not (added > 0).any():
                 break

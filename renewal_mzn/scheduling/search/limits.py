@@ -6,7 +6,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from renewal_mzn.scheduling.problem import SLACK, Problem
-from renewal_mzn.scheduling.search.chain import Chain
+from renewal_mzn.scheduling.search.chain import Chain, Work
 
 
 class LinkRules:
@@ -36,9 +36,9 @@ class LinkRules:
     def _is_over(self, link: int, load: np.ndarray, periods: slice) -> np.ndarray:
         return load > (self.problem.room[link][periods] if self.problem.sums_blockings else 0) + SLACK
 
-    def move(self, project: int, periods: np.ndarray, sign: int) -> None:
+    def move(self, project: int, work: Work, sign: int) -> None:
         for w, link, amount in self.blockings[project]:
-            own = periods[self.chains[project].task_by_work_period == w]
+            own = work.periods[work.rows == w]
             self.count[link][own] += sign
             if link in self.load:
                 self.load[link][own] += sign * self._load(link, amount, own)
@@ -76,13 +76,13 @@ class Budgets:
         self.limits = np.array([limit for _, limit in problem.budgets], float)
         self.spent = np.zeros(len(self.limits))
 
-    def spend(self, project: int, periods: np.ndarray) -> np.ndarray:
+    def spend(self, project: int, work: Work) -> np.ndarray:
         chain = self.chains[project]
-        return self.masks[:, periods] @ self.rate[chain.tasks][chain.task_by_work_period]
+        return self.masks[:, work.periods] @ self.rate[chain.tasks][work.rows]
 
-    def move(self, project: int, periods: np.ndarray, sign: int) -> None:
+    def move(self, project: int, work: Work, sign: int) -> None:
         if len(self.limits):
-            self.spent += sign * self.spend(project, periods)
+            self.spent += sign * self.spend(project, work)
 
     def breaches(self, added: np.ndarray | float = 0) -> np.ndarray:
         """By budget: 0 within it, and from 1 up beyond it."""
@@ -108,7 +108,7 @@ class Order:
 
     def free_from(self, schedule: np.ndarray, project: int) -> int:
         last = self.problem.tasks_of[project][-1]
-        return int(schedule[last] + self.problem.duration[last]) if schedule[last] else 0
+        return self.problem.placements[last].end(schedule[last]) + 1 if schedule[last] else 0
 
     def breaches(self, schedule: np.ndarray) -> float:
         total = 0.0
