@@ -1,9 +1,9 @@
 """Generating the few fastest routes of relations that were given none."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 
-from renewal_mzn.case.model import Link, Relation, Route
+from renewal_mzn.case.model import Case, Link, Relation, Route
 
 ROUTES_PER_RELATION = 3
 # A diversion is sensible up to this many times the fastest run time, plus this many minutes.
@@ -11,6 +11,14 @@ DETOUR_FACTOR = 3
 DETOUR_MINUTES = 60
 
 _STEP_MINUTES = 1e-6  # keeps a run time of 0 in the sparse matrix, and lets the fewest links win a tie
+
+
+def with_all_routes(case: Case, on_progress: Callable[[int, int], object] | None = None) -> Case:
+    """The case with its generated routes made afresh. `on_progress` hears (relations done, of how many)."""
+    listed = (
+        replace(r, routes=tuple(each for each in r.routes if not each.is_generated)) for r in case.relations
+    )
+    return replace(case, relations=with_routes(listed, case.links))
 
 
 def with_routes(relations: Iterable[Relation], links: Sequence[Link]) -> tuple[Relation, ...]:

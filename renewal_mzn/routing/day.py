@@ -58,6 +58,7 @@ class DayModel:
         self._nominal = self.remaining().ravel()[self.network.slot]
         self._rerouter = rerouter(self.network, self._nominal, clock)
         self.usual_flow = self._rerouter.usual_flow
+        self.usual_prices = self._rerouter.usual_prices  # by capacity row
         self.usual_cost = float(self.network.cost @ self.usual_flow)
         self._usual_load = self.network.use @ self.usual_flow
         self._row_side = self.network.slot // self.layout.periods

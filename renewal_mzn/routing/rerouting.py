@@ -59,7 +59,8 @@ class WholeDay:
     def __init__(self, network: FlowNetwork, capacity: np.ndarray, clock: Clock) -> None:
         self.network, self._capacity = network, capacity
         highs = _whole_program(network, capacity)
-        self.usual_flow = np.maximum(_solve(highs, clock).col_value, 0)
+        usual = _routed(_solve(highs, clock), len(capacity))
+        self.usual_flow, self.usual_prices = usual.flow, usual.prices
         basis = highs.getBasis()
         self._basis = [[int(status) for status in side] for side in (basis.col_status, basis.row_status)]
         self._local = threading.local()
