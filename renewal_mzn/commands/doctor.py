@@ -19,7 +19,6 @@ from renewal_mzn.solving.solvers import BRIDGES, CP_SAT, HIGHS, INSTALL_HELP, So
 
 _REINSTALL = "Install renewal-mzn again, with pip's --force-reinstall."
 _SECONDS_PER_PROBE = 60
-_TOOLS = ("org.minizinc.findmus", "org.minizinc.globalizer")  # listed as solvers, but they solve nothing
 
 
 class _Probe(NamedTuple):
@@ -73,7 +72,7 @@ def doctor() -> Diagnosis:
 def _minizinc_and_solvers() -> list[Check]:
     try:
         found = f"{solvers.minizinc_version()}, {solvers.minizinc_executable()}"
-        listed = [entry for entry in solvers.listed_solvers() if entry["id"] not in _TOOLS]
+        listed = solvers.listed_solvers()
     except ImportError:
         return [Check("MiniZinc", "absent", "the Python package that drives it is missing", _REINSTALL, True)]
     except SolverError as error:
@@ -84,13 +83,11 @@ def _minizinc_and_solvers() -> list[Check]:
 
     installed, absent = list(BRIDGES.values()), []
     for entry in listed:
-        # A bridge hides a solver of the same short name, which is then given by its whole id.
-        short = entry["id"].split(".")[-1]
-        name = entry["id"] if short.lower() in BRIDGES else short
+        name = solvers.name_of(entry)
         if solvers.is_installed(entry):
             installed.append(solvers.find_solver(name))
         else:
-            fix = f"install {entry['name']} where MiniZinc can find its library."
+            fix = f"install {entry['name']} where MiniZinc can find it."
             absent.append(
                 Check(f"solver {name}", "absent", "MiniZinc lists it, but it is not installed", fix)
             )

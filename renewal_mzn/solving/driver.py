@@ -69,6 +69,7 @@ def solve(
             "files": files,
             "threads": threads,
             "seed": seed,
+            "gap_flags": solver.gap_flags,
             "deadline": time.time() + allowed if math.isfinite(clock.remaining) else None,
         }
         try:
@@ -80,8 +81,13 @@ def solve(
         except OutOfTime:
             answer.overran = not clock.stopped
     answer.seconds = time.monotonic() - began
-    if answer.status == "unknown" and answer.seconds < allowed - 1 and not clock.expired:
+    # MiniZinc says "unknown" for a solver that printed nothing, too. Others than ours do not say why they
+    # stopped, and may do so early when their next step would not fit.
+    timed_out = clock.expired or "stoppedByLimit" in answer.statistics or answer.seconds >= allowed / 2
+    if answer.status == "unknown" and not timed_out:
         raise SolverError(f"The solver {solver.name} stopped without an answer. {_ADVICE}")
+    if answer.status == "optimal" and solver.linear and not (solver.bridge or solver.gap_flags):
+        _doubt_proof(answer)
     if answer.seconds_to_best is not None:
         answer.seconds_to_best -= answer.statistics.get("solutionAge", 0)
     return answer
@@ -118,6 +124,15 @@ def _absorb(answer: Answer, event: dict[str, Any], seconds: float) -> None:
         answer.status = "optimal"
     if answer.status == "optimal" and answer.values is not None:
         answer.bound = answer.values.get("objective")
+
+
+def _doubt_proof(answer: Answer) -> None:
+    """A solver whose gap we cannot set stops within its own. Its bound may show that it did."""
+    bound, objective = answer.statistics.get("objectiveBound"), answer.bound
+    if bound is not None and objective is not None:
+        bound = math.ceil(bound - 1e-6) if isinstance(objective, int) else bound
+        if bound < objective - 1e-6:
+            answer.status, answer.bound = "feasible", bound
 
 
 @contextmanager

@@ -1,14 +1,18 @@
 """Load matrices into HiGHS."""
 
-from typing import Any
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
 
 import highspy
 import numpy as np
-from scipy import sparse
 
 from renewal_mzn.errors import SolverError
 from renewal_mzn.solving.clock import Clock, OutOfTime
-from renewal_mzn.solving.linear import LinearProgram
+from renewal_mzn.solving.linear import LinearProgram, Rows
+
+if TYPE_CHECKING:
+    from scipy import sparse
 
 
 def quiet_highs() -> highspy.Highs:
@@ -23,14 +27,16 @@ def load(program: LinearProgram, *, relaxed: bool) -> highspy.Highs:
     every = np.arange(len(program.cost), dtype=np.int32)
     highs.changeColsCost(len(every), every, program.cost)
     highs.changeObjectiveOffset(program.offset)
-    add_rows(highs, program.matrix, program.row_lower, program.row_upper)
+    add_rows(highs, program.rows, program.row_lower, program.row_upper)
     if not relaxed:
         highs.changeColsIntegrality(len(every), every, program.integer.astype(np.uint8))
     return highs
 
 
-def add_rows(highs: highspy.Highs, rows: sparse.csr_array, lower: np.ndarray, upper: np.ndarray) -> None:
-    _check(highs.addRows(len(lower), lower, upper, rows.nnz, rows.indptr[:-1], rows.indices, rows.data))
+def add_rows(
+    highs: highspy.Highs, rows: sparse.csr_array | Rows, lower: np.ndarray, upper: np.ndarray
+) -> None:
+    _check(highs.addRows(len(lower), lower, upper, len(rows.data), rows.indptr[:-1], rows.indices, rows.data))
 
 
 def add_columns(highs: highspy.Highs, columns: sparse.csc_array, cost: np.ndarray) -> None:

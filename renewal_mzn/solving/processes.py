@@ -16,13 +16,13 @@ def python_command(module: str) -> list[str]:
     """A command that runs `module` with the packages that this process sees.
 
     The search path is spelled out because MiniZinc follows symbolic links, which leads out of a virtual
-    environment. The script's own folder is left out, so that a user's files cannot shadow a package.
+    environment. The script's own folder is left out, so that a user's files cannot shadow a package. The
+    command holds no code and no backslash, since MiniZinc quotes it again on Windows.
     """
     own = {Path.cwd(), Path(sys.argv[0] if sys.argv else "").resolve().parent}
     folders = [folder for folder in map(Path, sys.path) if folder.is_absolute() and folder not in own]
-    path = [str(folder) for folder in (*folders, Path(__file__).resolve().parents[2], *own & _site_folders())]
-    code = f"import runpy, sys; sys.path[:] = {path!a}; runpy.run_module({module!a}, run_name='__main__')"
-    return [sys.executable, "-P", "-c", code]
+    paths = Path(__file__).resolve().with_name("launch.py"), *folders, *own & _site_folders()
+    return [Path(sys.executable).as_posix(), "-P", *(path.as_posix() for path in paths), "-m", module]
 
 
 def _site_folders() -> set[Path]:

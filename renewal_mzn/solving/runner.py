@@ -4,7 +4,6 @@ A process of its own keeps the `minizinc` package's event loop out of Jupyter's,
 solver if its parent is killed.
 """
 
-import asyncio
 import json
 import os
 import shutil
@@ -27,7 +26,7 @@ def main(folder: Path) -> None:
         if "compile" in job:
             _compile(job["compile"])
         else:
-            asyncio.run(_solve(job))
+            _solve(job)
     except Exception as error:
         _emit(error=str(error) or type(error).__name__)
     else:
@@ -41,29 +40,38 @@ def _compile(command: list[str]) -> None:
         raise RuntimeError(finished.stderr.strip() or f"MiniZinc ended with code {finished.returncode}")
 
 
-async def _solve(job: dict[str, Any]) -> None:
+def _solve(job: dict[str, Any]) -> None:
+    # Compiling needs neither import. The package takes numpy if it can, which doubles its start-up.
+    sys.modules["numpy"] = None  # type: ignore[assignment]
+    import asyncio
+
     import minizinc
 
-    class ValuesOnly(minizinc.Instance):
+    class Unanalysed(minizinc.Instance):
+        """With these answers and an output type, the package spares MiniZinc a first pass over the data."""
+
+        method = minizinc.Method.MINIMIZE
         has_output_item = False  # that text is for people, and is slow to make for large models
 
     solver = minizinc.Solver.lookup(job["solver"])
-    instance = ValuesOnly(solver, minizinc.Model([Path(file) for file in job["files"]]))
+    model = minizinc.Model([Path(file) for file in job["files"]])
+    model.output_type = dict
     flags = solver.stdFlags
     options: dict[str, Any] = {
         "intermediate_solutions": "-a" in flags or "-i" in flags,
         "processes": job["threads"] if "-p" in flags else None,
         "random_seed": job["seed"] if "-r" in flags else None,
+        **dict.fromkeys(job["gap_flags"], "0"),
     }
-    if any(flag[0] == "--relGap" for flag in solver.extraFlags):
-        options["--relGap"] = "0"
-    instance.analyse()
     if job["deadline"] is not None:
         options["time_limit"] = timedelta(seconds=max(0.05, job["deadline"] - time.time()))
-    async for result in instance.solutions(**options):
-        numbers = {name: value for name, value in result.statistics.items() if isinstance(value, int | float)}
-        values = None if result.solution is None else vars(result.solution)
-        _emit(status=result.status.name, values=values, statistics=numbers)
+
+    async def report() -> None:
+        async for result in Unanalysed(solver, model).solutions(**options):
+            numbers = {name: n for name, n in result.statistics.items() if isinstance(n, int | float)}
+            _emit(status=result.status.name, values=result.solution, statistics=numbers)
+
+    asyncio.run(report())
 
 
 def _emit(**event: Any) -> None:

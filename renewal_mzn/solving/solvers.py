@@ -1,6 +1,7 @@
 """Find MiniZinc and its solvers, and register the bridges with it."""
 
 import json
+import os
 import subprocess
 import warnings
 from dataclasses import dataclass
@@ -24,6 +25,7 @@ class Solver:
     linear: bool
     floats: bool
     bridge: str | None = None
+    gap_flags: tuple[str, ...] = ()  # to be set to 0, so that "optimal" is a proof
 
     @property
     def largest_integer(self) -> int:
@@ -39,7 +41,17 @@ BRIDGES = {
 HIGHS, CP_SAT = BRIDGES["highs"], BRIDGES["cp-sat"]
 
 
+OWN = "minizinc:"  # before a name, it means MiniZinc's solver and not our bridge
+_GAP_FLAGS = ("--relGap", "--absGap")
+_TOOLS = ("org.minizinc.findmus", "org.minizinc.globalizer")  # listed as solvers, but they solve nothing
+
+
 def minizinc_executable() -> Path:
+    return _executable_on(os.environ.get("PATH"))
+
+
+@cache
+def _executable_on(path: str | None) -> Path:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # the package warns on import of what is raised below
         import minizinc
@@ -63,26 +75,43 @@ def listed_solvers() -> list[dict[str, Any]]:
         listed = json.loads(_ask_minizinc("--solvers-json"))
     except ValueError as error:
         raise SolverError(f"MiniZinc does not list its solvers. {INSTALL_HELP}") from error
-    return [entry for entry in listed if not entry.get("isGUIApplication")]
+    return [entry for entry in listed if not entry.get("isGUIApplication") and entry["id"] not in _TOOLS]
 
 
 def find_solver(name: str) -> Solver:
-    """One of the bridges, or a solver of the user's MiniZinc by id, by the id's last part or by tag."""
+    """One of the bridges, or an installed solver of the user's MiniZinc by id, by its last part or by tag."""
     wanted = str(name).lower()
     if wanted in BRIDGES:
         return BRIDGES[wanted]
-    listed = listed_solvers()
-    by_id = [entry for entry in listed if wanted in (entry["id"].lower(), entry["id"].lower().split(".")[-1])]
-    for entry in by_id or [entry for entry in listed if wanted in entry.get("tags", [])]:
+    if wanted in ("mip", "float"):
+        return HIGHS  # a commercial solver can be installed and still lack its licence
+    listed, wanted = listed_solvers(), wanted.removeprefix(OWN)
+    named = [entry for entry in listed if wanted in (entry["id"].lower(), entry["id"].lower().split(".")[-1])]
+    tagged = [entry for entry in listed if wanted in entry.get("tags", [])]
+    for entry in filter(is_installed, named or tagged):
         tags = entry.get("tags", [])
-        return Solver(name, entry["id"], linear="mip" in tags, floats="float" in tags or "mip" in tags)
-    known = [*BRIDGES, *(entry["id"].split(".")[-1] for entry in listed if is_installed(entry))]
-    raise bad_input(f"there is no solver {name!r}", f"use one of {', '.join(dict.fromkeys(known))}")
+        is_linear = "mip" in tags
+        # MiniZinc's built-in MIP solvers all take the flags, and none of them lists them.
+        is_built_in = is_linear and "executable" not in entry
+        declared = [flag[0] for flag in entry.get("extraFlags", [])]
+        gap_flags = tuple(flag for flag in _GAP_FLAGS if is_built_in or flag in declared)
+        return Solver(name, entry["id"], is_linear, is_linear or "float" in tags, gap_flags=gap_flags)
+    known = ", ".join(dict.fromkeys([*BRIDGES, *map(name_of, filter(is_installed, listed))]))
+    if named or tagged:
+        raise SolverError(f"MiniZinc lists the solver {name}, but it is not installed. Use one of {known}.")
+    raise bad_input(f"there is no solver {name!r}", f"use one of {known}")
+
+
+def name_of(entry: dict[str, Any]) -> str:
+    """What --solver takes for a solver that MiniZinc lists."""
+    short = entry["id"].split(".")[-1]
+    return OWN + short if short.lower() in BRIDGES else short
 
 
 def is_installed(entry: dict[str, Any]) -> bool:
-    """MiniZinc lists commercial solvers whose library it has not found, without a version."""
-    return entry.get("version") != "<unknown version>"
+    """MiniZinc also lists solvers whose library or program it has not found."""
+    lacks_program = "executable" in entry and not entry.get("extraInfo", {}).get("executable")
+    return entry.get("version") != "<unknown version>" and not lacks_program
 
 
 def linear_solver(name: str | None, model: str) -> Solver | None:
@@ -109,7 +138,7 @@ def register(solver: Solver, folder: Path) -> str:
         "name": f"{solver.name} (renewal-mzn)",
         "version": "1.0",
         "executable": [*python_command("renewal_mzn.solving.bridges"), solver.bridge],
-        "mznlib": "-Glinear" if solver.linear else str(library),
+        "mznlib": "-Glinear" if solver.linear else library.as_posix(),
         "tags": ["mip", "int", "float"] if solver.linear else ["cp", "int"],
         "stdFlags": ["-a", "-i", "-f", "-p", "-r", "-s", "-t"],
         "supportsFzn": True,

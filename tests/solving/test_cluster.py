@@ -14,9 +14,9 @@ from renewal_mzn import InputError, evaluate, plan, sweep
 from renewal_mzn.bundle import EXAMPLES
 from renewal_mzn.cli import main
 from renewal_mzn.errors import bad_input
-from renewal_mzn.solving import cluster
 from renewal_mzn.solving.clock import Clock, outer_clock
-from renewal_mzn.solving.cluster import ClusterError, ClusterWorkers
+from renewal_mzn.solving.workers import cluster
+from renewal_mzn.solving.workers.cluster import ClusterError, ClusterWorkers
 from tests.studies.test_calibrate import exact_case
 from tests.studies.test_sweep import is_alive, solver_family, wait_until
 
@@ -77,7 +77,7 @@ class Loopback:
 
     def parcels_received(self):
         def received():
-            from renewal_mzn.solving.cluster import DEPOT
+            from renewal_mzn.solving.workers.depot import DEPOT
 
             return DEPOT.received
 

@@ -6,6 +6,7 @@ import math
 import sys
 import time
 from pathlib import Path
+from types import SimpleNamespace
 
 from renewal_mzn.errors import SolverError
 from renewal_mzn.solving.bridges.protocol import Request
@@ -24,6 +25,9 @@ def main() -> int:
     parser.add_argument("-t", dest="milliseconds", type=float, default=math.inf)
     options = parser.parse_args()
     deadline = time.monotonic() + options.milliseconds / 1000
+    # CP-SAT imports pandas only to accept its types, and that takes longer than most solves.
+    unused = {name: type(name, (), {}) for name in ("DataFrame", "Index", "Series")}
+    sys.modules.setdefault("pandas", SimpleNamespace(**unused))  # type: ignore[arg-type]
     try:
         # Only the chosen one is imported: the highspy and ortools wheels each bring a HiGHS, and they clash.
         bridge = importlib.import_module(f"{__package__}.{options.solver}")

@@ -53,6 +53,8 @@ class Request:
             print("%%%mzn-stat-end", flush=True)
 
     def print_end(self, *, found: bool, complete: bool) -> None:
+        if not complete and math.isfinite(self.deadline):
+            self.print_statistics(math.nan, stoppedByLimit=1)  # a solver may stop well ahead of its limit
         if not found:
             print(INFEASIBLE if complete else UNKNOWN, flush=True)
         elif complete and self.model.goal != "satisfy":

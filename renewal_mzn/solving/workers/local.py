@@ -1,4 +1,4 @@
-"""Run independent jobs in this process, on local cores, or on a Dask cluster."""
+"""Run jobs in processes on this machine."""
 
 import os
 import pickle
@@ -10,48 +10,14 @@ from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, wait
 from functools import lru_cache
 from multiprocessing import resource_tracker
 from pathlib import Path
-from types import TracebackType
-from typing import Any, Self, TypeVar
+from typing import Any
 
 from renewal_mzn.errors import SolverError
 from renewal_mzn.solving.clock import Clock
 from renewal_mzn.solving.processes import exit_with, kill_descendants
+from renewal_mzn.solving.workers.serial import Job, Outcome, Shared, Workers
 
-Shared = TypeVar("Shared")
-Job = TypeVar("Job")
-Outcome = TypeVar("Outcome")
 _INTERRUPTS = (signal.SIGINT, signal.SIGTERM)
-
-
-class Workers:
-    """No workers at all: jobs run here, one after another."""
-
-    count = 1
-
-    def map(
-        self,
-        function: Callable[[Shared, Job], Outcome],
-        shared: Shared,
-        jobs: Sequence[Job],
-        clock: Clock,
-    ) -> Iterator[tuple[int, Outcome]]:
-        """Yield (position, function(shared, job)) as jobs finish, until all have or the clock ends.
-
-        A worker receives each `shared` object once, however many calls it serves.
-        """
-        for position, job in enumerate(jobs):
-            if clock.expired:
-                return
-            yield position, function(shared, job)
-
-    def close(self) -> None:
-        """Stop whatever is still running."""
-
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, kind: type | None, error: BaseException | None, trace: TracebackType | None) -> None:
-        self.close()
 
 
 class LocalWorkers(Workers):
@@ -123,14 +89,6 @@ class LocalWorkers(Workers):
             self._executor.shutdown(wait=True, kill_workers=True)
             shutil.rmtree(self._folder, ignore_errors=True)
             self._executor, self._sent = None, {}
-
-
-def open_workers(threads: int, cluster: str | None = None) -> Workers:
-    if cluster is not None:
-        from renewal_mzn.solving.cluster import ClusterWorkers
-
-        return ClusterWorkers(cluster)
-    return LocalWorkers(threads) if threads > 1 else Workers()
 
 
 def _mask_interrupts(*, held: bool) -> None:

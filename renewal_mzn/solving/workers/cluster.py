@@ -1,31 +1,25 @@
-"""Run jobs on an existing Dask scheduler.
-
-Dask sees only bytes, so its scheduler needs no renewal-mzn. A shared object is kept in each worker's own
-process, not as a Dask result: Dask drops spare copies of those, and would send them again and again.
-"""
+"""Run jobs on an existing Dask scheduler. Dask sees only bytes, so the scheduler needs no renewal-mzn."""
 
 import asyncio
 import math
 import pickle
-import threading
 import time
 import uuid
-from collections import OrderedDict
 from collections.abc import Awaitable, Callable, Coroutine, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from dataclasses import dataclass, field
 from importlib import metadata
 from typing import Any
 from urllib.parse import urlsplit
 
 from renewal_mzn.errors import RenewalError, bad_input
-from renewal_mzn.solving.clock import Clock, outer_clock
-from renewal_mzn.solving.workers import Job, Outcome, Shared, Workers
+from renewal_mzn.solving.clock import Clock
+from renewal_mzn.solving.workers.depot import portable_gate
+from renewal_mzn.solving.workers.serial import Job, Outcome, Shared, Workers
 
 CONNECT_SECONDS = 5.0
 WITHOUT_WORKERS_SECONDS = 60.0  # long enough for Dask to restart one that died
-_MOST_PARCELS = 8  # on one worker; a client that was killed cannot take its own away
 
 
 class ClusterError(RenewalError):
@@ -52,7 +46,7 @@ class ClusterWorkers(Workers):
         self._threads: dict[str, int] = {}  # by worker
         self._running: set[Future] = set()
         self._version = metadata.version("renewal-mzn")
-        self._gate = _gate()
+        self._gate = portable_gate()
         self._client = _connect(self.address)
         try:
             self._start(self._inspect()).result(4 * CONNECT_SECONDS)
@@ -254,91 +248,3 @@ def _connect(address: str) -> Any:
             f"No Dask scheduler answers at {address} ({str(error) or type(error).__name__}). "
             "Check the address, and that `dask scheduler` runs there."
         ) from error
-
-
-def _gate() -> Callable[..., tuple[str, str, Any]]:
-    """The one function that Dask runs. Being local, it travels whole, and so works without the package."""
-
-    def gate(version: str, request: str, *arguments: Any, dask_worker: Any = None) -> tuple[str, str, Any]:
-        import importlib
-
-        worker = dask_worker or importlib.import_module("distributed").get_worker()
-        try:
-            found = importlib.import_module("renewal_mzn").__version__
-            if found != version:
-                return worker.address, "unfit", f"has renewal-mzn {found}"
-            depot = importlib.import_module("renewal_mzn.solving.cluster").DEPOT
-        except ImportError as error:
-            return worker.address, "unfit", f"cannot import renewal-mzn ({error})"
-        return worker.address, *getattr(depot, request)(*arguments)
-
-    return gate
-
-
-class _Depot:
-    """The worker's side: it keeps the shared objects, and runs the jobs."""
-
-    def __init__(self) -> None:
-        self.received = 0
-        self._parcels: OrderedDict[str, tuple[bytes, list[Any]]] = OrderedDict()  # with the idle copies
-        self._lock = threading.Lock()
-
-    def greet(self) -> tuple[str, None]:
-        return "done", None
-
-    def keep(self, key: str, content: bytes) -> tuple[str, None]:
-        with self._lock:
-            self.received += 1
-            self._parcels[key] = content, []
-            while len(self._parcels) > _MOST_PARCELS:
-                self._parcels.popitem(last=False)
-        return "done", None
-
-    def forget(self, keys: list[str]) -> tuple[str, None]:
-        with self._lock:
-            for key in keys:
-                self._parcels.pop(key, None)
-        return "done", None
-
-    def work(self, key: str, call: bytes) -> tuple[str, bytes | None]:
-        with self._lock:
-            if key not in self._parcels:
-                return "missing", None
-            self._parcels.move_to_end(key)
-            content, idle = self._parcels[key]
-            # Jobs change what they share, as a warm solver does, so each thread needs a copy of its own.
-            borrowed = [idle.pop()] if idle else []
-        try:
-            function, job = pickle.loads(call)
-            shared = borrowed[0] if borrowed else pickle.loads(content)
-            with _clock_until_cancelled():
-                outcome = function(shared, job)
-            idle.append(shared)
-            return "done", pickle.dumps(outcome)
-        except Exception as error:
-            return "raised", pickle.dumps(error)
-
-
-DEPOT = _Depot()
-
-
-@contextmanager
-def _clock_until_cancelled() -> Iterator[None]:
-    """Dask cannot stop a running job. This gives it an `outer_clock` that ends when nobody waits for it."""
-    from distributed import get_worker
-
-    worker, clock, finished = get_worker(), Clock(), threading.Event()
-    task = worker.state.tasks.get(worker.get_current_task())
-
-    def watch() -> None:
-        while not finished.wait(0.2):
-            if task is None or task.state == "cancelled" or worker.status.name.startswith("clos"):
-                clock.stop()
-
-    threading.Thread(target=watch, daemon=True).start()
-    token = outer_clock.set(clock)
-    try:
-        yield
-    finally:
-        outer_clock.reset(token)
-        finished.set()
