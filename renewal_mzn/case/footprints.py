@@ -11,7 +11,6 @@ import numpy as np
 from renewal_mzn.case.model import Case, Project, Task
 from renewal_mzn.case.timing import (
     INSTANT,
-    clipped,
     concerns,
     hours_before,
     joined,
@@ -51,22 +50,23 @@ class Footprints:
         self.task, self.settings = task, case.settings
         self._windows: tuple[Project | Task, ...] = (case.project_by_name[task.project], task)
         length = self.settings.period_hours
-        # When it would work, if it ran all the time: a start works those that lie from its begin to its end.
         if task.shifts is None:
-            self.pattern = np.array([[(first - 1) * length, (max(first, last) - 1 + task.duration) * length]])
+            self.shifts = np.array([[(first - 1) * length, (max(first, last) - 1 + task.duration) * length]])
         else:
             begins = _shift_begins(case, task, (first - 1) * length, max(first, last) * length)
-            self.pattern = np.column_stack([begins, begins + task.shifts.hours])
+            self.shifts = np.column_stack([begins, begins + task.shifts.hours])  # may overlap, for a lone one
+        # When it would work, if it ran all the time. A start works what lies from its begin to its end.
+        self.pattern = joined(self.shifts)
 
     def begin_hours(self, starts: np.ndarray) -> np.ndarray:
         if self.task.shifts is None:
             return (starts - 1) * self.settings.period_hours
-        return self.pattern[self._first_shifts(starts), 0]
+        return self.shifts[self._first_shifts(starts), 0]
 
     def end_hours(self, starts: np.ndarray) -> np.ndarray:
         if self.task.shifts is None:
             return (starts - 1 + self.task.duration) * self.settings.period_hours
-        return self.pattern[self._first_shifts(starts) + self.task.duration - 1, 1]
+        return self.shifts[self._first_shifts(starts) + self.task.duration - 1, 1]
 
     def ends(self, starts: np.ndarray) -> np.ndarray:
         if self.task.shifts is None:
@@ -75,7 +75,10 @@ class Footprints:
 
     def spans(self, start: int) -> np.ndarray:
         at = np.array([start])
-        return clipped(self.pattern, self.begin_hours(at)[0], self.end_hours(at)[0])
+        if self.task.shifts is None:
+            return np.column_stack([self.begin_hours(at), self.end_hours(at)]).astype(float)
+        first = self._first_shifts(at)[0]
+        return self.shifts[first : first + self.task.duration]
 
     def hours_in(self, spans: np.ndarray, starts: np.ndarray) -> np.ndarray:
         """The hours that each start works within `spans`."""
@@ -111,7 +114,7 @@ class Footprints:
         for window in self._windows if length > 24 else ():
             opens = window_hours(window, self.settings)[0]
             not_before = np.where(opens < starts * length, np.maximum(not_before, opens), not_before)
-        return np.searchsorted(self.pattern[:, 0], not_before - INSTANT)
+        return np.searchsorted(self.shifts[:, 0], not_before - INSTANT)
 
 
 def _shift_begins(case: Case, task: Task, first: float, last: float) -> np.ndarray:

@@ -22,7 +22,7 @@ LONG = ["--set", "periods=70"]
 GECODE = ["schedule", REPORT, *LONG, "--formulation", "report", "--solver", "gecode"]
 RUNS = {
     "gecode": (GECODE, "fzn-gecode"),
-    "bridge": (["plan", REPORT, *LONG, "--method", "bilevel", "--solver", "cbc"], "bridges', run_name"),
+    "bridge": (["plan", REPORT, *LONG, "--method", "bilevel", "--solver", "cbc"], "solving.bridges cbc"),
     "workers": (["schedule", REPORT, *LONG, "--method", "search", "--threads", 2], "LokyProcess"),
 }
 
