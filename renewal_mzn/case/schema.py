@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from renewal_mzn.case import limits
-from renewal_mzn.case.model import ALL_DAYS
 from renewal_mzn.sheets.columns import Column, TableSchema
+from renewal_mzn.sheets.moments import ALL_DAYS
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,11 @@ def _window(subject: str) -> tuple[Column, Column]:
 
 
 def _clock(name: str, meaning: str, default: float | None = None) -> Column:
-    return Column(name, "hours", meaning, "hour of the day", default is None, default, high=24)
+    return Column(name, "clock", meaning, "hour of the day", default is None, default, high=24)
+
+
+def _recent(*columns: Column) -> tuple[Column, ...]:
+    return tuple(replace(column, required=False, is_recent=True) for column in columns)
 
 
 # fmt: off
@@ -72,6 +76,18 @@ SETTINGS = (
            "days", default=1, low=1, high=28),
 )
 
+_PLACES = _recent(
+    Column("from", "name", "in place of link: where the section begins, or alone, a station", blank="none"),
+    Column("to", "name", "where the section ends", blank="none"),
+    Column("via", "name", "a place that the section passes", blank="the fastest way"),
+)
+_SIDE = _recent(
+    Column("towards", "name", "an end of the link or section: only trains that head there lose capacity",
+           blank="both directions"),
+    Column("track", "name", "any name: blockings of one track count once, and tracks add up", blank="none"),
+)
+BOOKING_COLUMNS = tuple(column.name for column in (*_PLACES, *_SIDE))
+
 RULES: Mapping[str, RuleSchema] = {
     "ban": RuleSchema(
         "matching tasks do no work then", optional=("link", "project", "task")),
@@ -83,8 +99,8 @@ RULES: Mapping[str, RuleSchema] = {
         "a task that needs it runs only while every link it blocks is served",
         ("resource",), ("link",)),
     "restriction": RuleSchema(
-        "a blocking of value trains per hour that is already agreed; it counts like any other",
-        ("link", "value")),
+        "a blocking that is already agreed, of a link or between places; value is its amount",
+        ("value",), ("link", *BOOKING_COLUMNS)),
     "reserve": RuleSchema(
         "value trains per hour are kept for traffic (C_lt)", ("value",), ("link",)),
     "blocking_weight": RuleSchema(
@@ -114,9 +130,9 @@ _TABLES = (
         _name("setting", "the setting's name"),
         Column("value", "any", "its value", required=True),
     )),
-    TableSchema("nodes", "Stations and junctions. This table only places the map.", (
+    TableSchema("nodes", "Stations and junctions. This table only names them and places the map.", (
         _name("node", "its name, as links and relations use it"),
-        Column("name", "text", "a longer name to show", blank="none"),
+        Column("name", "text", "a longer name, to show and to book by", blank="none"),
         Column("lat", "number", "latitude", "degrees", blank="not on the map", low=-90, high=90),
         Column("lon", "number", "longitude", "degrees", blank="not on the map", low=-180, high=180),
     ), key=("node",)),
@@ -130,6 +146,7 @@ _TABLES = (
                default="both", choices=("both", "shared", "forward")),
         Column("not_with", "names", "links that are never blocked in the same period as this one",
                blank="none"),
+        *_recent(Column("passes", "names", "the stations along it that are not nodes, in order", blank="none")),
     ), key=("link",)),
     TableSchema("resources", "Crews and machines.", (
         _name("resource", "its name"),
@@ -140,24 +157,36 @@ _TABLES = (
         _name("project", "its name"),
         replace(_money("cancel_cost", "cost of not doing it", default=None), blank="must be done"),
         *_window("its work"),
-        Column("after", "names", "projects that must end before it starts; it is cancelled if one is",
+        Column("after", "names", "projects or choices that must end before it starts; it is cancelled if one is",
                blank="none"),
-        _money("spend", "spread evenly over its working periods; counts against budgets only", "money"),
+        _money("spend", "spread evenly over the hours worked; counts against budgets only", "money"),
         _money("deferral_cost",
                "runs from its earliest period until it is finished, or to the horizon's end if cancelled",
                "cost per year"),
         _money("benefit", "runs from its finish to the horizon's end, and is taken off the cost",
                "cost per year"),
+        *_recent(
+            Column("choice", "name", "projects with the same name here are ways to do one job", blank="none"),
+            _money("choice_cost", "work cost of doing the job this way"),
+        ),
     ), key=("project",)),
     TableSchema("tasks", "The steps of each project. They run in row order.", (
         _name("project", "its project"),
         _name("task", "its name, unique within the project"),
-        Column("duration", "whole", "how long it runs, without a break", "periods", required=True, low=1),
-        Column("min_rest", "whole", "least idle time before the next task", "periods", default=0),
-        Column("max_rest", "whole", "most idle time before the next task", "periods", blank="no limit"),
+        Column("duration", "duration", "how long it runs without a break, or how many shifts it works",
+               "periods or shifts", required=True, low=1),
+        *_recent(
+            replace(_DAYS, meaning="the days on which a shift may begin"),
+            replace(_clock("from_hour", "when each shift begins"), blank="no shifts"),
+            replace(_clock("to_hour", "when it ends; at or before from_hour means the next day"), blank="none"),
+            Column("shift_hours", "hours", "in place of to_hour: how long it is", "hours", blank="none"),
+        ),
+        Column("min_rest", "duration", "least idle time before the next task", "periods", default=0),
+        Column("max_rest", "duration", "most idle time before the next task", "periods", blank="no limit"),
         *_window("its work"),
-        _when("start", "pins its start, if the project is done", "free"),
-        _money("spend", "spread evenly over its periods; counts against budgets only", "money"),
+        replace(_when("start", "pins its start, if the project is done; it may lie outside the horizon", "free"),
+                low=-limits.PERIOD_NUMBER),
+        _money("spend", "spread evenly over the hours worked; counts against budgets only", "money"),
     ), key=("project", "task")),
     TableSchema("needs", "The resources that each task holds while it runs.", (
         *_TASK,
@@ -166,9 +195,11 @@ _TABLES = (
     ), key=("project", "task", "resource")),
     TableSchema("blockings", "The capacity that each task takes while it runs.", (
         *_TASK,
-        _name("link", "the link"),
-        Column("amount", "number", "capacity taken, in both directions", "trains per hour", required=True),
-    ), key=("project", "task", "link")),
+        Column("link", "name", "the link", blank="given by from and to"),
+        *_PLACES,
+        Column("amount", "amount", "capacity taken from each link", "trains per hour", required=True),
+        *_SIDE,
+    )),
     TableSchema("run_times", "How long trains take. A train type runs only where it has a run time.", (
         _name("link", "the link"),
         _name("train_type", "the train type"),
@@ -184,6 +215,8 @@ _TABLES = (
         _money("delay_cost", "cost of time beyond the fastest route", "cost per train-hour"),
         Column("max_wait_hours", "hours", "longest that a train waits on its way, in all", "hours",
                default=0.0, high=7 * 24),
+        *_recent(Column("diverts", "flag", "its listed routes are joined by the ways round closures",
+                        default=False, blank="no")),
     ), key=("relation",)),
     TableSchema("demand", "The trains that want to run. Rows add up.", (
         _name("relation", "their relation"),
@@ -192,6 +225,8 @@ _TABLES = (
         _clock("to_hour", "and before this time"),
         Column("trains", "number", "how many on each of those days; fractions are allowed", "trains",
                required=True),
+        *_recent(Column("timing", "choice", "free: they leave at any time in those hours; even: spread evenly",
+                        default="free", choices=("free", "even"))),
     )),
     TableSchema("routes", "The ways that trains may take. A relation with no rows gets them generated.", (
         _name("relation", "the relation"),
@@ -207,7 +242,9 @@ _TABLES = (
         Column("resource", "name", "the resource of a serves rule", blank="none"),
         *_window("the rule"),
         *_WEEKLY,
-        replace(_money("value", "the rule's amount, factor, cost or limit", "", None), blank="none"),
+        Column("value", "amount", "the rule's amount, factor, cost or limit", blank="none", high=limits.MONEY),
+        *_PLACES,
+        *_SIDE,
     )),
 )
 # fmt: on

@@ -10,14 +10,27 @@ from numbers import Real
 
 from renewal_mzn.sheets import limits
 from renewal_mzn.sheets.columns import Column, blank_of
-from renewal_mzn.sheets.dates import DATE_FIX, Order, parse_clock, parse_date, parse_days
+from renewal_mzn.sheets.dates import DATE_FIX, Order, parse_clock, parse_date
+from renewal_mzn.sheets.durations import Duration, parse_duration
 from renewal_mzn.sheets.findings import Refusal, shown
-from renewal_mzn.sheets.grid import Unreadable, tidy
+from renewal_mzn.sheets.grid import Share, Unreadable, tidy
 from renewal_mzn.sheets.moments import EXCEL_EPOCH, Moment, When
 from renewal_mzn.sheets.numerals import NumberStyle, parse_number, without_currency
 from renewal_mzn.sheets.spelling import closest_name, heading_key
+from renewal_mzn.sheets.weekdays import parse_days
+from renewal_mzn.sheets.weeks import parse_week
 
 _CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+_WHOLE_SHARE = ("all", "alla", "alle", "tout")
+_YES, _NO = (
+    ("yes", "y", "true", "1", "x", "ja", "oui", "wahr", "vrai", "sant"),
+    ("no", "n", "false", "0", "nein", "non", "nej", "falsch", "faux", "falskt"),
+)
+_OTHER_FORMS = {
+    "amount": ", a share such as 50%, or all",
+    "duration": ", or one with a unit such as 8 h, 2 days or 12 nights",
+    "clock": ", or a time such as 22:30",
+}
 _SERIALS = (20_000, 110_000)  # Excel's day numbers of the years 1954 to 2201
 
 
@@ -27,6 +40,8 @@ class Style:
 
     numbers: NumberStyle = NumberStyle()
     date_orders: frozenset[Order] = frozenset()
+    day_languages: frozenset[str] = frozenset()
+    horizon: tuple[date, date] | None = None  # the first and last day, for weeks without a year
 
 
 def parse_cell(cell: object, column: Column, style: Style) -> object:
@@ -84,8 +99,15 @@ def _choice(cell: object, column: Column, style: Style) -> str:
     raise Refusal(f"{shown(text)} is not one of {options}", f"write {meant or 'one of these'}")
 
 
+def _flag(cell: object, column: Column, style: Style) -> bool:
+    word = _name(cell, column, style).casefold()
+    if word not in _YES + _NO:
+        raise Refusal(f"{shown(cell)} is neither yes nor no", "write yes or no")
+    return word in _YES
+
+
 def _days(cell: object, column: Column, style: Style) -> frozenset[int]:
-    return parse_days(_name(cell, column, style))
+    return parse_days(_name(cell, column, style), style.day_languages)
 
 
 def _any_number(cell: object, style: Style) -> float | None:
@@ -96,10 +118,21 @@ def _any_number(cell: object, style: Style) -> float | None:
     return float(max(-1e300, min(cell, 1e300))) if isinstance(cell, int) else cell
 
 
+def _percent(cell: object, style: Style) -> float | None:
+    percent = _any_number(cell[:-1].strip(), style) if isinstance(cell, str) and cell.endswith("%") else None
+    return None if percent is None else float(f"{percent / 100:.15g}")
+
+
+def _amount(cell: object, column: Column, style: Style) -> float:
+    if isinstance(cell, str) and cell.casefold() in _WHOLE_SHARE:
+        return Share(1)
+    share = cell if isinstance(cell, Share) else _percent(cell, style)
+    return _number(cell, column, style) if share is None else Share(_in_range(share, column))
+
+
 def _number(cell: object, column: Column, style: Style) -> float:
     if column.unit == "share" and isinstance(cell, str) and cell.endswith("%"):
-        percent = _any_number(cell[:-1].strip(), style)
-        number = None if percent is None else float(f"{percent / 100:.15g}")
+        number = _percent(cell, style)
     elif column.high == limits.MONEY and isinstance(cell, str):
         number = _any_number(without_currency(cell), style)
     else:
@@ -107,7 +140,8 @@ def _number(cell: object, column: Column, style: Style) -> float:
     if number is None or math.isnan(number):
         unit = f" ({column.unit})" if column.unit else ""
         blank = "" if column.required else f", or leave it blank ({blank_of(column)})"
-        raise Refusal(f"{shown(cell)} is not a number", f"write just the number{unit}{blank}")
+        fix = f"write just the number{unit}{_OTHER_FORMS.get(column.kind, '')}{blank}"
+        raise Refusal(f"{shown(cell)} is not a number", fix)
     return _in_range(number, column)
 
 
@@ -138,15 +172,43 @@ def _whole(cell: object, column: Column, style: Style) -> int:
     return round(number)
 
 
-def _hours(cell: object, column: Column, style: Style) -> float:
+def _time_span(cell: object, style: Style) -> Duration | None:
+    """A time cell, a time as text, or a number with a unit."""
     if isinstance(cell, Moment) and cell.at.year <= 1900:  # how Excel's 24:00 arrives
         cell = cell.at - datetime(1899, 12, 31)
     if isinstance(cell, time):
         cell = timedelta(hours=cell.hour, minutes=cell.minute, seconds=cell.second + cell.microsecond / 1e6)
     if isinstance(cell, timedelta):
-        return _in_range(round(cell.total_seconds()) / 3600, column)
-    hours = parse_clock(cell) if isinstance(cell, str) else None
-    return _number(cell, column, style) if hours is None else _in_range(hours, column)
+        minutes, seconds = divmod(round(cell.total_seconds()), 60)
+        return Duration(minutes // 60 + minutes % 60 / 60 + seconds / 3600, "hours")  # to the bit as text
+    if not isinstance(cell, str):
+        return None
+    hours = parse_clock(cell)
+    return parse_duration(cell, style.numbers) if hours is None else Duration(hours, "hours")
+
+
+def _duration(cell: object, column: Column, style: Style) -> int | Duration:
+    span = _time_span(cell, style)
+    if span is None or span.number <= 0:
+        return _whole(cell if span is None else span.number, column, style)
+    return span
+
+
+def _hours(cell: object, column: Column, style: Style) -> float:
+    span = _time_span(cell, style)
+    return (
+        _number(cell, column, style) if span is None or span.hours is None else _in_range(span.hours, column)
+    )
+
+
+def _clock(cell: object, column: Column, style: Style) -> float:
+    """Also 0800, which a spreadsheet turns into 800."""
+    digits = (
+        re.fullmatch(r"([01]\d|2[0-4]|[1-9])([0-5]\d)(?:\.0)?", str(cell))
+        if isinstance(cell, str | int | float)
+        else None
+    )
+    return _hours(f"{digits[1]}:{digits[2]}" if digits else cell, column, style)
 
 
 def _any_date(cell: object, style: Style) -> Moment | None:
@@ -158,7 +220,7 @@ def _any_date(cell: object, style: Style) -> Moment | None:
         cell = str(int(cell))
     if not isinstance(cell, str) or (cell.isdecimal() and cell[:2] not in ("19", "20", "21")):
         return None
-    return parse_date(cell, style.date_orders)
+    return parse_week(cell, style.horizon) or parse_date(cell, style.date_orders)
 
 
 def _date(cell: object, column: Column, style: Style) -> Moment:
@@ -188,7 +250,11 @@ _PARSERS: Mapping[str, Callable[[object, Column, Style], object]] = {
     "names": _text,
     "text": _text,
     "choice": _choice,
+    "flag": _flag,
     "number": _number,
+    "amount": _amount,
+    "duration": _duration,
+    "clock": _clock,
     "whole": _whole,
     "hours": _hours,
     "days": _days,

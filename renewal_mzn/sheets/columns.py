@@ -7,15 +7,22 @@ from typing import Literal
 
 from renewal_mzn.sheets import limits
 
-Kind = Literal["name", "names", "text", "choice", "number", "whole", "hours", "days", "date", "when", "any"]
+Kind = Literal[
+    "name", "names", "text", "choice", "flag", "days",
+    "number", "amount", "whole", "duration", "hours", "clock", "date", "when", "any",
+]  # fmt: skip
 
-NUMERIC_KINDS = ("number", "whole", "hours")
-TEXT_KINDS = ("name", "names", "text", "choice", "days")
+NUMERIC_KINDS = ("number", "amount", "whole", "duration", "hours", "clock")
+TEXT_KINDS = ("name", "names", "text", "choice", "flag", "days")
 
 
 @dataclass(frozen=True)
 class Column:
-    """A column or a setting. The kind `when` is a period number or a date."""
+    """A column or a setting.
+
+    An `amount` is a number or a Share, a `duration` a whole number or a Duration, a `clock` an hour of the
+    day, and a `when` a period number or a Moment.
+    """
 
     name: str
     kind: Kind
@@ -27,6 +34,9 @@ class Column:
     low: float = 0
     high: float = limits.QUANTITY
     choices: tuple[str, ...] = ()
+    is_recent: bool = (
+        False  # an older file may have a column of this name, or one like it, for something else
+    )
 
 
 @dataclass(frozen=True)

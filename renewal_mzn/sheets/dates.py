@@ -1,4 +1,4 @@
-"""Dates, times of day and days of the week, as people write them."""
+"""Dates and times of day, as people write them."""
 
 import re
 import unicodedata
@@ -7,19 +7,14 @@ from datetime import datetime, timedelta
 from typing import Literal
 
 from renewal_mzn.sheets.findings import Refusal, shown
-from renewal_mzn.sheets.moments import ALL_DAYS, Moment
+from renewal_mzn.sheets.moments import Moment
 from renewal_mzn.sheets.spelling import folded
+from renewal_mzn.sheets.weekdays import is_weekday
 
 Order = Literal["day first", "month first"]
 
 DATE_FIX = "write the date like 2027-03-31 or 2027-03-31 06:00"
 
-_WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
-_DAY_GROUPS = {
-    **dict.fromkeys(("all", "daily", "everyday"), ALL_DAYS),
-    **dict.fromkeys(("weekday", "weekdays"), frozenset(range(5))),
-    **dict.fromkeys(("weekend", "weekends"), frozenset({5, 6})),
-}
 _MONTHS = (  # English, and the spellings of German, French and Swedish that differ
     "january januari janvier",
     "february februari fevrier",
@@ -35,8 +30,12 @@ _MONTHS = (  # English, and the spellings of German, French and Swedish that dif
     "december dezember decembre",
 )
 _CLOCK = r"(\d{1,3}):([0-5]\d)(?::([0-5]\d)(?:[.,]\d+)?)? ?(?:([ap])\.?m\.?)?"
+_WORDED_CLOCK = re.compile(
+    r"(?P<before>kl\.? ?)?(?P<hour>\d\d?)(?: ?(?P<mark>[.:h]) ?(?P<minute>[0-5]\d))?"
+    r" ?(?:(?P<after>uhr)|(?P<half>[ap]\.?m\.?))?"
+)
 _TRAILING_CLOCK = re.compile(rf"(?:,? |(?<=\d)t){_CLOCK}z?$")
-_LEADING_WEEKDAY = re.compile(r"(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ")
+_LEADING_WORD = re.compile(r"([^\W\d]+)\.?,? ")
 _YEAR_FIRST = re.compile(r"(\d{4})[-/.] ?(\d\d?)[-/.] ?(\d\d?)\.?|(\d{4})(\d\d)(\d\d)")
 _DOTTED = re.compile(r"(\d\d?)\. ?(\d\d?)\. ?(\d{4}|\d\d)\.?")
 _EITHER_ORDER = re.compile(r"(\d\d?)/(\d\d?)/(\d{4}|\d\d)|(\d\d?)-(\d\d?)-(\d{4})")
@@ -76,47 +75,31 @@ def parse_date(text: str, orders: frozenset[Order]) -> Moment | None:
     if hours > 24:
         raise Refusal(f"the time in {shown(text)} is past 24:00", DATE_FIX)
     # Exporters give every date a time of 00:00:00, while people type no seconds.
-    return Moment(at, has_time=hours > 0 or (clock is not None and clock[3] is None))
+    has_time = hours > 0 or (clock is not None and clock[3] is None)
+    return Moment(at, has_time, shows_midnight=clock is not None and not has_time)
 
 
 def parse_clock(text: str) -> float | None:
-    """The hours in `6:30` or `10:00 PM`."""
-    match = re.fullmatch(_CLOCK, text.lower())
+    """The hours in `6:30`, `10:00 PM`, `10 pm`, `22h30`, `22.30 Uhr` or `kl. 22`."""
+    text = text[:_LONGEST].lower()
+    if worded := _WORDED_CLOCK.fullmatch(text):
+        parts = worded.groupdict("")
+        if parts["before"] or parts["after"] or parts["half"] or parts["mark"] == "h":
+            text = f"{parts['hour']}:{parts['minute'] or '00'}{parts['half']}"
+    match = re.fullmatch(_CLOCK, text)
     return _hours(match) if match else None
 
 
-def parse_days(text: str) -> frozenset[int]:
-    """Days of the week, with Monday as 0."""
-    words = " ".join(text.lower().replace(".", " ").split())
-    words = re.sub(r" ?[-‐‑–—] ?| to ", "-", words.replace("every day", "all").replace("all days", "all"))
-    days: set[int] = set()
-    for part in re.split(r"[ ,;|/+&]+", words):
-        ends = [_weekday(word) for word in part.split("-")]
-        if part in _DAY_GROUPS:
-            days |= _DAY_GROUPS[part]
-        elif len(ends) <= 2 and ends[0] is not None and ends[-1] is not None:
-            days |= {(ends[0] + step) % 7 for step in range((ends[-1] - ends[0]) % 7 + 1)}
-        elif part not in ("", "and"):
-            days.clear()
-            break
-    if not days:
-        raise Refusal(
-            f"{shown(text)} does not name days of the week",
-            "write all, weekdays, weekends, or days in English such as Sat, Mon-Fri or Mon Wed Fri",
-        )
-    return frozenset(days)
-
-
-def _weekday(word: str) -> int | None:
-    matches = [day for day, name in enumerate(_WEEKDAYS) if f"{name}s".startswith(word)]
-    return matches[0] if len(matches) == 1 and len(word) > 1 else None
+def clock_text(hours: float) -> str:
+    """`22:30`, to the minute."""
+    return "{:02}:{:02}".format(*divmod(round(hours * 60), 60))
 
 
 def _split(text: str) -> tuple[str, re.Match[str] | None]:
     """The date, and the time of day after it."""
     text = re.sub("[‐‑–—]", "-", " ".join(unicodedata.normalize("NFKC", text).lower().split()))
-    if weekday := _LEADING_WEEKDAY.match(text):
-        text = text[weekday.end() :]
+    if (word := _LEADING_WORD.match(text)) and is_weekday(word[1]) and not _month(folded(word[1]).ljust(3)):
+        text = text[word.end() :]
     clock = _TRAILING_CLOCK.search(text)
     return text[: clock.start()] if clock else text, clock
 

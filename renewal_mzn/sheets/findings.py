@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from renewal_mzn.errors import Fault, InputError
 
 _MOST_PER_COLUMN = 100
+_MOST_OF_A_KIND = 20
 
 
 class Refusal(Exception):
@@ -22,6 +23,7 @@ class Findings:
     def __init__(self, tables: Iterable[str] = ()) -> None:
         self._tables = tuple(tables)  # the order in which faults are told
         self.notes: list[str] = []
+        self._kinds: Counter[str | None] = Counter()
         self._faults: list[Fault] = []
         self._counts: Counter[tuple[str | None, str | None]] = Counter()
 
@@ -37,9 +39,15 @@ class Findings:
             self._faults.append(Fault(problem, fix, table, row, column))
         self._counts[table, column] += 1
 
-    def note(self, text: str) -> None:
-        if text not in self.notes and len(self.notes) < _MOST_PER_COLUMN:
+    def note(self, text: str, kind: str | None = None) -> None:
+        """Notes of a `kind` that can come by the hundred are cut short, to leave room for the others."""
+        if text in self.notes or len(self.notes) >= _MOST_PER_COLUMN:
+            return
+        self._kinds[kind] += 1
+        if kind is None or self._kinds[kind] <= _MOST_OF_A_KIND:
             self.notes.append(text)
+        elif self._kinds[kind] == _MOST_OF_A_KIND + 1:
+            self.notes.append(f"Further notes on {kind} are not listed.")
 
     def is_full(self, table: str | None, column: str | None) -> bool:
         """Whether further faults in this column are only counted."""

@@ -36,6 +36,10 @@ class Unreadable:
     fix: str
 
 
+class Share(float):
+    """A number that was given as a percentage: 0.5 for 50%."""
+
+
 def tidy(text: str) -> str:
     """Text without the differences that nobody can see."""
     text = text.strip(_PADDING)

@@ -14,6 +14,7 @@ from renewal_mzn.sheets.findings import Findings, Refusal, listed, shown
 from renewal_mzn.sheets.grid import HEADER_SEARCH, Grid, Line, known_headings
 from renewal_mzn.sheets.numerals import NumberStyle, decimal_marks, parse_number
 from renewal_mzn.sheets.spelling import heading_key, is_slip, near_heading
+from renewal_mzn.sheets.weekdays import day_languages
 
 _TOTAL_LABELS = ("total", "totals", "totalt", "grandtotal", "sum", "summa", "summe", "gesamt")
 
@@ -57,6 +58,15 @@ class Table:
         self.fault(row, column, problem, fix)
         row.values[column] = None
 
+    def ignore(self, column: str, reason: str) -> None:
+        """Take a column for an extra one after all."""
+        self.findings.note(f"{self.name}: ignored the extra column {shown(column)}, since {reason}.")
+        self.columns = set(self.columns) - {column}
+        for row in self.rows:
+            row.cells = {name: cell for name, cell in row.cells.items() if name != column}
+            row.values[column] = self.schema.by_name[column].default
+        self.rows = [row for row in self.rows if row.cells]
+
     def own_style(self) -> Style:
         def texts(kinds: Collection[str]) -> set[str]:
             names = [column.name for column in self.schema.columns if column.kind in (*kinds, "any")]
@@ -64,7 +74,7 @@ class Table:
             return {cell for cell in cells if isinstance(cell, str)}
 
         numbers = NumberStyle(decimal_marks(texts((*NUMERIC_KINDS, "when"))), self.separator)
-        return Style(numbers, date_orders(texts(("date", "when"))))
+        return Style(numbers, date_orders(texts(("date", "when"))), day_languages(texts(("days",))))
 
 
 def lay_out(grid: Grid | None, schema: TableSchema, findings: Findings, *, open_ended: bool = False) -> Table:
@@ -103,17 +113,22 @@ def styles_of(tables: Iterable[Table]) -> dict[str, Style]:
     """Each table's style. Where it shows none, the other tables settle it."""
     own = {table.name: table.own_style() for table in tables}
     all_orders = frozenset().union(*(style.date_orders for style in own.values()))
+    languages = frozenset.intersection(*(style.day_languages for style in own.values()))
     styles = {}
     for name, style in own.items():
         separator = style.numbers.separator
         alike = (other.numbers for other in own.values() if other.numbers.separator == separator)
         marks = style.numbers.decimal_marks or frozenset().union(*(other.decimal_marks for other in alike))
-        styles[name] = Style(NumberStyle(marks, separator), style.date_orders or all_orders)
+        spoken = languages or style.day_languages
+        styles[name] = Style(NumberStyle(marks, separator), style.date_orders or all_orders, spoken)
     return styles
 
 
 def parse_rows(table: Table, style: Style) -> None:
     """Fill in the values of all rows, and drop the rows that repeat another's key."""
+    for column in table.schema.columns:
+        if column.is_recent and column.name in table.columns and (misfit := _misfit(table, column, style)):
+            table.ignore(column.name, misfit)
     for column in table.schema.columns:
         _parse_column(table, column, style)
     if not table.schema.key:
@@ -131,6 +146,18 @@ def parse_rows(table: Table, style: Style) -> None:
             continue
         kept.append(row)
     table.rows = kept
+
+
+def _misfit(table: Table, column: Column, style: Style) -> str | None:
+    """What is wrong with a column's first value, if none of them fit."""
+    problems = []
+    for cell in dict.fromkeys(row.cells[column.name] for row in table.rows if column.name in row.cells):
+        try:
+            parse_cell(cell, column, style)
+            return None
+        except Refusal as refusal:
+            problems.append(refusal.problem)
+    return problems[0] if problems else None
 
 
 def _parse_column(table: Table, column: Column, style: Style) -> None:
@@ -176,11 +203,14 @@ def _place_columns(table: Table, header: Line, open_ended: bool) -> dict[int, st
         else:
             places[place] = name
     absent = [column for column in table.schema.columns if column.name not in places.values()]
+    recent = [column.name for column in absent if column.is_recent]
+    absent = [column for column in absent if not column.is_recent]
     ignored = []
     for place, text in others.items():
         meant = near_heading(text, [column.name for column in absent]) if len(others) < 1000 else None
         if meant is None or (open_ended and not _is_meant(text, table.schema.by_name[meant])):
-            ignored.append(shown(text))
+            like = near_heading(text, recent) if len(others) < 1000 else None
+            ignored.append(shown(text) + (f" (rename it if it means {like})" if like else ""))
             continue
         column = table.schema.by_name[meant]
         unit = f" (in {column.unit})" if column.unit else ""

@@ -15,7 +15,7 @@ from typing import Any
 from renewal_mzn.sheets import limits
 from renewal_mzn.sheets.csv_file import read_bytes
 from renewal_mzn.sheets.findings import Refusal
-from renewal_mzn.sheets.grid import Grid, Line, Unreadable, tidy
+from renewal_mzn.sheets.grid import Grid, Line, Share, Unreadable, tidy
 from renewal_mzn.sheets.moments import Moment
 
 SUFFIXES = (".xlsx", ".xlsm")
@@ -119,7 +119,14 @@ def _value(cell: dict[str, Any], sheet: Any) -> object:
     if isinstance(value, datetime):
         # Exporters give every date a time of 00:00:00, while a typed time is shown without seconds.
         shape = _LITERALS.sub("", _number_format(cell, sheet)).lower()
-        return Moment(value, value.time() != time() or ("h" in shape and "s" not in shape))
+        has_time = value.time() != time() or ("h" in shape and "s" not in shape)
+        return Moment(value, has_time, shows_midnight="h" in shape and not has_time)
+    if (
+        type(value) in (int, float)
+        and cell["style_id"]
+        and "%" in _LITERALS.sub("", _number_format(cell, sheet))
+    ):
+        return Share(value)
     is_styled_count = type(value) is int and value >= 0 and cell["style_id"]
     if is_styled_count and re.fullmatch("00+", zeros := _number_format(cell, sheet)):
         return str(value).zfill(len(zeros))  # 7, shown as 007

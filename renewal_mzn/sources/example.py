@@ -30,6 +30,8 @@ _ROWS: dict[str, list[tuple[object, ...]]] = {
         ("discount_rate", 0),
         ("move_cost", 0),
         ("freeze_until",),
+        ("diversions", 2),
+        ("cycle_days", 1),
     ],
     "nodes": [
         ("Alvik", "Alvik Central", 58.4, 14.1),
@@ -136,6 +138,9 @@ _ROWS: dict[str, list[tuple[object, ...]]] = {
 
 def example_tables() -> dict[str, list[dict[str, object]]]:
     return {
-        name: [dict(zip(schema.TABLES[name].by_name, row, strict=False)) for row in rows]
+        name: [
+            dict(zip((c.name for c in schema.TABLES[name].columns if not c.is_recent), row, strict=False))
+            for row in rows
+        ]
         for name, rows in _ROWS.items()
     }

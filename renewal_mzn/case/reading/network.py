@@ -5,6 +5,7 @@ from collections.abc import Mapping
 
 from renewal_mzn.case import limits
 from renewal_mzn.case.model import Demand, Link, Node, Relation, Route
+from renewal_mzn.case.places import Places
 from renewal_mzn.case.routes import with_routes
 from renewal_mzn.sheets.findings import listed, shown
 from renewal_mzn.sheets.names import Names, grouped, report_unknown
@@ -47,10 +48,21 @@ def read_links(tables: Tables) -> tuple[Link, ...]:
         if row["link"] in not_with:
             table.fault(row, "not_with", "the link names itself", "name only other links")
         ends = row["from"], row["to"]
+        stations = (station.strip() for station in (row["passes"] or "").split("|"))
+        passes = tuple(dict.fromkeys(station for station in stations if station not in ("", *ends)))
         links.append(
-            Link(row["link"], *ends, row["capacity"], row["direction"], minutes[row["link"]], not_with)
+            Link(
+                row["link"], *ends, row["capacity"], row["direction"], minutes[row["link"]], not_with, passes
+            )
         )
     return tuple(links)
+
+
+def places_of(table: Table, nodes: tuple[Node, ...], links: tuple[Link, ...]) -> Places | None:
+    """None while the links have faults, so that no place is blamed for those."""
+    is_sound = table.is_whole and all(row.has("link", *_ENDS, "capacity", "direction") for row in table.rows)
+    minutes_known = all(None not in link.minutes.values() for link in links)
+    return Places(nodes, links) if is_sound and minutes_known else None
 
 
 def read_relations(tables: Tables, links: tuple[Link, ...]) -> tuple[Relation, ...]:
@@ -77,6 +89,7 @@ def read_relations(tables: Tables, links: tuple[Link, ...]) -> tuple[Relation, .
             row["delay_cost"],
             row["max_wait_hours"],
             tuple(Route(route["route"], route["links"]) for route in routes.get(row["relation"], ())),
+            bool(row["diverts"]),
         )
         for row in table.rows
     )
@@ -96,7 +109,11 @@ def read_demand(tables: Tables) -> tuple[Demand, ...]:
                 f"to_hour ({shown(row['to_hour'])}) is not after from_hour ({shown(row['from_hour'])})",
                 "correct the hours; midnight is 24, and trains on both sides of it take two rows",
             )
-        demand.append(Demand(row["relation"], row["from_hour"], row["to_hour"], row["trains"], row["days"]))
+        demand.append(
+            Demand(
+                row["relation"], row["from_hour"], row["to_hour"], row["trains"], row["days"], row["timing"]
+            )
+        )
         if (first := first_rows.setdefault(demand[-1], row.number)) != row.number:
             table.findings.note(f"demand: row {row.number} repeats row {first}, and their trains add up.")
     if tables["relations"].rows and not demand:

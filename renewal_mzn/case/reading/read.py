@@ -7,6 +7,7 @@ from pathlib import Path
 from renewal_mzn.case import limits, schema
 from renewal_mzn.case.model import Case, Settings
 from renewal_mzn.case.reading import network, works
+from renewal_mzn.case.reading.rules import read_rules
 from renewal_mzn.case.reading.settings import SettingsReader
 from renewal_mzn.case.reading.sources import load_grids
 from renewal_mzn.case.reading.windows import resolve_dates
@@ -46,23 +47,26 @@ def _read(path: Path, overrides: Mapping[str, object], findings: Findings) -> Ca
         for name, table in schema.TABLES.items()
     }
     styles = styles_of(tables.values())
-    for name, table in tables.items():
-        parse_rows(table, styles[name])
+    parse_rows(tables["settings"], styles["settings"])
     reader = SettingsReader(findings)
     reader.add_table(tables["settings"], styles["settings"])
     reader.add_overrides(overrides)
     settings, calendar = reader.read()
+    for name, table in tables.items():
+        if name != "settings":
+            parse_rows(table, replace(styles[name], horizon=calendar.horizon if calendar else None))
     resolve_dates(tables.values(), calendar)
-    links = network.read_links(tables)
+    nodes, links = network.read_nodes(tables["nodes"]), network.read_links(tables)
+    places = network.places_of(tables["links"], nodes, links)
     return Case(
         settings or Settings(periods=1),
-        network.read_nodes(tables["nodes"]),
+        nodes,
         links,
         works.read_resources(tables["resources"]),
-        works.read_projects(tables),
+        works.read_projects(tables, places, calendar),
         network.read_relations(tables, links),
         network.read_demand(tables),
-        works.read_rules(tables),
+        read_rules(tables, places),
         name=(path.resolve().name if path.is_dir() else path.stem) or "case",
         notes=tuple(findings.notes),
     )

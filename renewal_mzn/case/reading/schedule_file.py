@@ -9,7 +9,8 @@ from typing import Any
 from renewal_mzn.case import limits
 from renewal_mzn.case.model import Case, TaskKey
 from renewal_mzn.case.periods import Calendar
-from renewal_mzn.case.reading.windows import NO_START_DATE, starting_period, undo_serial
+from renewal_mzn.case.reading.shifts import start_of
+from renewal_mzn.case.reading.windows import NO_START_DATE, undo_serial
 from renewal_mzn.errors import bad_input
 from renewal_mzn.sheets import csv_file, workbook
 from renewal_mzn.sheets.cells import Style, as_cell, parse_cell
@@ -226,7 +227,7 @@ def _period(table: Table, row: Row, column: str, calendar: Calendar) -> int | No
             return None
         if isinstance(row[column], Moment) and calendar.start_date is None:
             raise Refusal(*NO_START_DATE)
-        return starting_period(undo_serial(row[column], calendar, table.findings), calendar)
+        return start_of(undo_serial(row[column], calendar, table.findings), None, calendar)[0]
     except Refusal as refusal:
         table.fault(row, column, refusal.problem, refusal.fix)
         return None

@@ -1,90 +1,88 @@
-"""The works: resources, projects, their tasks, and the rules that they follow."""
+"""The works: resources, projects and their tasks."""
 
 import graphlib
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from itertools import pairwise
 
-from renewal_mzn.case import schema
-from renewal_mzn.case.model import Project, Resource, Rule, Task, TaskKey, on_links
-from renewal_mzn.sheets.findings import listed, shown
+from renewal_mzn.case.model import Booking, Project, Resource, Task, TaskKey
+from renewal_mzn.case.periods import Calendar
+from renewal_mzn.case.places import Places
+from renewal_mzn.case.reading.bookings import read_blockings
+from renewal_mzn.case.reading.shifts import SHIFT_COLUMNS, read_shifts, start_of, whole_count
+from renewal_mzn.sheets.findings import Refusal, listed, shown
 from renewal_mzn.sheets.names import Names, grouped
 from renewal_mzn.sheets.table import Row, Table
 
 Tables = Mapping[str, Table]
 
 _MOST_CYCLES = 20
-_RULE_SUBJECTS = ("link", "project", "task", "resource", "value")
 
 
 def read_resources(table: Table) -> tuple[Resource, ...]:
     return tuple(Resource(row["resource"], row["available"], row["cost"]) for row in table.rows)
 
 
-def read_projects(tables: Tables) -> tuple[Project, ...]:
+def read_projects(tables: Tables, places: Places | None, calendar: Calendar | None) -> tuple[Project, ...]:
     table, task_table = tables["projects"], tables["tasks"]
+    if not any("from_hour" in row.cells for row in task_table.rows):
+        for column in SHIFT_COLUMNS:
+            if any(column in row.cells for row in task_table.rows):
+                task_table.ignore(column, "no task has a from_hour, and so none works in shifts")
     names = Names(table, "project")
     names.check(task_table, "project")
-    names.split(table, "after", "|;,")
-    _check_cycles(table, names.rows)
+    _share_cancel_costs(table)
+    _read_after(table)
     task_rows = grouped(task_table.rows, "project")
     _check_have_tasks(table, task_table, task_rows)
     for name in ("needs", "blockings"):
-        _check_task_names(tables[name], names, task_table)
-    needs = _amounts(tables["needs"], Names(tables["resources"], "resource"))
-    blockings = _amounts(tables["blockings"], Names(tables["links"], "link"))
+        check_task_names(tables[name], names, task_table)
+    needs = _needs(tables["needs"], Names(tables["resources"], "resource"))
+    Names(tables["links"], "link").check(tables["blockings"], "link")
+    bookings = read_blockings(tables["blockings"], places)
     return tuple(
         Project(
             row["project"],
-            tuple(_task(task_table, task, needs, blockings) for task in task_rows.get(row["project"], ())),
+            tuple(
+                _task(task_table, task, needs, bookings, calendar)
+                for task in task_rows.get(row["project"], ())
+            ),
             row["cancel_cost"],
             row["earliest"],
             row["latest"],
-            tuple(dict.fromkeys(row["after"] or ())),
+            row["after"],
             row["spend"],
             row["deferral_cost"],
             row["benefit"],
+            row["choice"],
+            row["choice_cost"],
+            row["edges"],
         )
         for row in table.rows
     )
-
-
-def read_rules(tables: Tables) -> tuple[Rule, ...]:
-    """The rules, then the bans."""
-    links = Names(tables["links"], "link")
-    for row in tables["rules"].rows:
-        if row.has("rule"):
-            _check_columns_of_kind(tables["rules"], row)
-    Names(tables["resources"], "resource").check(tables["rules"], "resource")
-    _check_bans_have_times(tables["bans"])
-    rules = []
-    for table in (tables["rules"], tables["bans"]):
-        links.check(table, "link")
-        _check_task_names(table, Names(tables["projects"], "project"), tables["tasks"])
-        for row in table.rows:
-            values = {"rule": "ban", **row.values}
-            kind, value = values.pop("rule"), values.pop("value", None) or 0.0
-            if row["from_hour"] == 24:
-                table.fault(
-                    row, "from_hour", "a day has no hour that begins at 24", "write 0, and the next day"
-                )
-            capacity = links.rows[row["link"]]["capacity"] if row.has("link") else None
-            if kind == "reserve" and capacity is not None and value > capacity:
-                problem = f"the reserve of {shown(value)} is above the link's capacity of {shown(capacity)}"
-                table.fault(row, "value", problem, f"reserve at most {shown(capacity)} trains per hour")
-            if kind == "restriction":
-                booking = next(iter(on_links({values.pop("link"): value})), None)
-                rules.append(Rule(kind, **values, booking=booking, row=row.number))
-            else:
-                rules.append(Rule(kind, **values, value=value, row=row.number))
-    return tuple(rules)
 
 
 def _task(
     table: Table,
     row: Row,
     needs: Mapping[TaskKey, dict[str, float]],
-    blockings: Mapping[TaskKey, dict[str, float]],
+    bookings: Mapping[TaskKey, Sequence[Booking]],
+    calendar: Calendar | None,
 ) -> Task:
+    shifts, start_hours = read_shifts(table, row), 0.0
+    is_sound = shifts is not None or row.cells.keys().isdisjoint({"from_hour", *SHIFT_COLUMNS})
+    for column in ("duration", "min_rest", "max_rest", "start"):
+        try:
+            if calendar is None or not is_sound or row[column] is None:
+                row.values[column] = row[column] if isinstance(row[column], int) else None
+            elif column == "start":
+                row.values[column], start_hours = start_of(row[column], shifts, calendar)
+            else:
+                row.values[column] = whole_count(
+                    row[column], shifts if column == "duration" else None, calendar
+                )
+        except Refusal as refusal:
+            table.reject(row, column, refusal.problem, refusal.fix)
     if row.has("min_rest", "max_rest") and row["min_rest"] > row["max_rest"]:
         problem = f"min_rest ({row['min_rest']}) is above max_rest ({row['max_rest']})"
         table.fault(row, "min_rest", problem, "swap or correct them")
@@ -97,19 +95,50 @@ def _task(
         row["earliest"],
         row["latest"],
         needs.get(key, {}),
-        on_links(blockings.get(key, {})),
+        tuple(bookings.get(key, ())),
         row["start"],
         row["spend"],
+        shifts,
+        row["edges"],
+        start_hours,
     )
 
 
-def _amounts(table: Table, names: Names) -> dict[TaskKey, dict[str, float]]:
-    names.check(table, names.noun)
-    amounts: dict[TaskKey, dict[str, float]] = defaultdict(dict)
+def _needs(table: Table, resources: Names) -> dict[TaskKey, dict[str, float]]:
+    resources.check(table, "resource")
+    needs: dict[TaskKey, dict[str, float]] = defaultdict(dict)
     for row in table.rows:
         if row["amount"]:
-            amounts[row["project"], row["task"]][row[names.noun]] = row["amount"]
-    return amounts
+            needs[row["project"], row["task"]][row["resource"]] = row["amount"]
+    return needs
+
+
+def _share_cancel_costs(table: Table) -> None:
+    for choice, ways in grouped(table.rows, "choice").items():
+        priced = [row for row in ways if row.has("cancel_cost")]
+        cost = priced[0]["cancel_cost"] if priced else None
+        for row in ways:
+            if row["cancel_cost"] not in (None, cost):
+                problem = f"the ways of {shown(choice)} share one cancel_cost, and row {priced[0].number} gives {shown(cost)}"
+                table.fault(row, "cancel_cost", problem, "give the same, or leave it blank")
+            row.values["cancel_cost"] = cost
+        if len(ways) == 1:
+            table.findings.note(f"projects: the choice {shown(choice)} has only one way.", kind="choices")
+
+
+def _read_after(table: Table) -> None:
+    """Leave a tuple of projects in `after`. A choice stands there as its first way."""
+    names, choices = Names(table, "project"), grouped(table.rows, "choice")
+    names.rows = {choice: ways[0] for choice, ways in choices.items()} | dict(names.rows)
+    names.split(table, "after", "|;,")
+    for row in table.rows:
+        row.values["after"] = tuple(dict.fromkeys(names.rows[name]["project"] for name in row["after"] or ()))
+    # A job waits for what any of its ways waits for.
+    job = {row["project"]: choices.get(row["choice"], [row])[0]["project"] for row in table.rows}
+    waits: dict[str, dict[str, Row]] = defaultdict(dict)
+    for row in table.rows:
+        waits[job[row["project"]]] |= {job[name]: row for name in row["after"]}
+    _check_cycles(table, waits)
 
 
 def _check_have_tasks(projects: Table, tasks: Table, task_rows: Mapping[str, list[Row]]) -> None:
@@ -125,7 +154,7 @@ def _check_have_tasks(projects: Table, tasks: Table, task_rows: Mapping[str, lis
             projects.fault(row, "project", problem, "add its tasks to tasks, or remove the row")
 
 
-def _check_task_names(table: Table, projects: Names, tasks: Table) -> None:
+def check_task_names(table: Table, projects: Names, tasks: Table) -> None:
     task_rows = grouped(tasks.rows, "project")
     projects.check(table, "project")
     strays = {row["task"] for row in tasks.rows if row["project"] is None}
@@ -137,35 +166,18 @@ def _check_task_names(table: Table, projects: Names, tasks: Table) -> None:
         Names(tasks, "task").check(table, "task", [row for row in table.rows if "project" not in row.cells])
 
 
-def _check_cycles(table: Table, rows: Mapping[str, Row]) -> None:
-    after = {name: row["after"] for name, row in rows.items() if row["after"]}
+def _check_cycles(table: Table, waits: dict[str, dict[str, Row]]) -> None:
+    """`waits` has, by job and a job that it waits for, the row that says so."""
     for _ in range(_MOST_CYCLES):
         try:
-            graphlib.TopologicalSorter(after).prepare()
+            graphlib.TopologicalSorter(waits).prepare()
             return
         except graphlib.CycleError as error:
-            cycle = error.args[1][:0:-1]
-        names = listed([shown(name) for name in cycle])
-        problem = (
-            f"projects {names} wait for each other" if len(cycle) > 1 else "the project waits for itself"
-        )
-        table.fault(rows[cycle[0]], "after", problem, "remove one of them from after")
-        for name in cycle:
-            del after[name]
-
-
-def _check_bans_have_times(bans: Table) -> None:
-    """With its dates under other headings, a ban would silently hold for ever."""
-    if bans.rows and not {"earliest", "latest", "days", "from_hour", "to_hour"} & set(bans.columns):
-        bans.fault(
-            None, "earliest", "no column says when the bans hold", "add the columns earliest and latest"
-        )
-
-
-def _check_columns_of_kind(table: Table, row: Row) -> None:
-    kind = schema.RULES[row["rule"]]
-    for column in _RULE_SUBJECTS:
-        if column in kind.required and column not in row.cells:
-            table.fault(row, column, f"a {row['rule']} rule needs a {column}", f"fill it in: {kind.meaning}")
-        elif column in row.cells and column not in kind.required + kind.optional:
-            table.reject(row, column, f"a {row['rule']} rule takes no {column}", "leave the cell blank")
+            cycle = error.args[1][::-1]
+        rows = [waits[job][other] for job, other in pairwise(cycle)]
+        names = listed([shown(row["project"]) for row in rows])
+        problem = f"projects {names} wait for each other" if len(rows) > 1 else "the project waits for itself"
+        through = ", counting the ways of a choice as one" if any(row.has("choice") for row in rows) else ""
+        table.fault(rows[0], "after", problem + through, "remove one of them from after")
+        for job in cycle[1:]:
+            del waits[job]

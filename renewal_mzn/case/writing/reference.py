@@ -12,6 +12,10 @@ _TYPES = {
     "names": "names joined by |",
     "whole": "whole number",
     "hours": "number or h:mm",
+    "clock": "number or h:mm",
+    "flag": "yes, no",
+    "amount": "number, 50% or all",
+    "duration": "whole number, or with a unit",
     "when": "period or date",
     "any": "as the setting takes",
 }

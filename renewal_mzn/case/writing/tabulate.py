@@ -1,41 +1,37 @@
 """A case as the rows of its tables: the inverse of reading."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import asdict
+from datetime import date, datetime, time
+from decimal import Decimal
 from typing import Any
 
 from renewal_mzn.case import schema
-from renewal_mzn.case.model import ALL_DAYS, Case, Project, Rule, Task
+from renewal_mzn.case.model import Booking, Case, Project, Rule, Task
 from renewal_mzn.case.periods import Calendar
+from renewal_mzn.sheets.dates import clock_text, parse_clock
+from renewal_mzn.sheets.moments import Moment
+from renewal_mzn.sheets.weekdays import days_text
 
 Record = dict[str, Any]  # a row, by column name
-
-_DAY_NAMES = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 
 
 def tabulate(case: Case) -> dict[str, list[Record]]:
     """The tables that have rows. Bans are among the rules, which keeps their order."""
-    calendar = Calendar(case.settings.periods, case.settings.period_hours, case.settings.start_date)
+    calendar = Calendar.of(case.settings)
     tables: dict[str, list[Record]] = {}
     for table, record in (*_settings(case, calendar), *_network(case), *_works(case, calendar)):
         tables.setdefault(table, []).append(record)
     return {name: tables[name] for name in schema.TABLES if name in tables}
 
 
-def days_text(days: frozenset[int]) -> str:
-    if days == ALL_DAYS:
-        return "all"
-    if len(days) > 1 and max(days) - min(days) + 1 == len(days):
-        return f"{_DAY_NAMES[min(days)]}-{_DAY_NAMES[max(days)]}"
-    return " ".join(_DAY_NAMES[day] for day in sorted(days))
-
-
 def _settings(case: Case, calendar: Calendar) -> Iterator[tuple[str, Record]]:
     for setting in schema.SETTINGS:
         value = getattr(case.settings, setting.name)
         if value != setting.default or setting.name.endswith("period_hours"):
-            if setting.kind == "when":
-                value = _period(value, calendar, at_end=True)
+            if setting.kind == "when" and not _reads_as_period(value, calendar):
+                value = calendar.moment_at(value).at
             yield "settings", {"setting": setting.name, "value": value}
 
 
@@ -44,15 +40,19 @@ def _network(case: Case) -> Iterator[tuple[str, Record]]:
         yield "nodes", {"node": node.name, "name": node.label, "lat": node.lat, "lon": node.lon}
     for link in case.links:
         ends = {"link": link.name, "from": link.from_node, "to": link.to_node}
-        yield "links", vars(link) | ends | {"not_with": "|".join(link.not_with) or None}
+        lists = {"not_with": "|".join(link.not_with) or None, "passes": "|".join(link.passes) or None}
+        yield "links", vars(link) | ends | lists
         for train_type, minutes in link.minutes.items():
             yield "run_times", {"link": link.name, "train_type": train_type, "minutes": minutes}
     for relation in case.relations:
-        yield "relations", vars(relation) | {"relation": relation.name}
-        for route in relation.routes:
+        yield (
+            "relations",
+            vars(relation) | {"relation": relation.name, "diverts": "yes" if relation.diverts else None},
+        )
+        for route in (route for route in relation.routes if not route.is_generated):
             yield "routes", {"relation": relation.name, "route": route.name, "links": ">".join(route.links)}
     for demand in case.demand:
-        yield "demand", vars(demand) | {"days": days_text(demand.days)}
+        yield "demand", vars(demand) | _weekly(demand.days, demand.from_hour, demand.to_hour)
 
 
 def _works(case: Case, calendar: Calendar) -> Iterator[tuple[str, Record]]:
@@ -63,32 +63,100 @@ def _works(case: Case, calendar: Calendar) -> Iterator[tuple[str, Record]]:
         yield "projects", vars(project) | names | _window(project, calendar)
     for task in case.tasks:
         key = {"project": task.project, "task": task.name}
-        yield "tasks", vars(task) | key | _window(task, calendar) | {"start": _period(task.start, calendar)}
+        yield (
+            "tasks",
+            vars(task) | key | _window(task, calendar) | _shifts(task) | {"start": _pin(task, calendar)},
+        )
         for resource_name, amount in task.needs.items():
             yield "needs", key | {"resource": resource_name, "amount": amount}
-        for blocking in task.blockings:
-            yield "blockings", key | {"link": blocking.link, "amount": blocking.amount}
+        for booking in task.bookings:
+            for record in _booked(booking, "amount", case):
+                yield "blockings", key | record
     for rule in case.rules:
         value = rule.value if "value" in schema.RULES[rule.kind].required else None
-        cells = {"rule": rule.kind, "days": days_text(rule.days), "value": value}
-        for blocking in rule.blockings:
-            cells |= {"link": blocking.link, "value": blocking.amount}
-        yield "rules", vars(rule) | cells | _window(rule, calendar)
+        cells = {"rule": rule.kind, "value": value} | _weekly(rule.days, rule.from_hour, rule.to_hour)
+        for record in _booked(rule.booking, "value", case) if rule.booking else [{}]:
+            yield "rules", vars(rule) | cells | _window(rule, calendar) | record
+
+
+def _booked(booking: Booking, amount_column: str, case: Case) -> Iterator[Record]:
+    """One row if it was booked by places, and else one for each link."""
+    for blocking in booking.blockings[: None if booking.from_place is None else 1]:
+        link, share = case.link_by_name[blocking.link], booking.share
+        end = {"both": None, "forward": link.to_node, "backward": link.from_node}[blocking.heading]
+        yield {
+            "link": link.name if booking.from_place is None else None,
+            "from": booking.from_place,
+            "to": booking.to_place,
+            "via": booking.via,
+            "towards": booking.towards or end,
+            "track": blocking.track,
+            amount_column: blocking.amount if share is None else _percent(share),
+        }
+
+
+def _percent(share: float) -> str:
+    text = f"{Decimal(repr(share)).scaleb(2):f}"
+    return (
+        "all" if share == 1 else f"{text}{'0' * (len(text.partition('.')[2]) == 3)}%"
+    )  # 33.333 could be thousands
+
+
+def _weekly(days: frozenset[int], from_hour: float, to_hour: float) -> Record:
+    return {"days": days_text(days), "from_hour": _clock(from_hour), "to_hour": _clock(to_hour)}
+
+
+def _clock(hour: float) -> object:
+    return clock_text(hour) if hour % 1 and parse_clock(clock_text(hour)) == hour else hour
+
+
+def _shifts(task: Task) -> Record:
+    if task.shifts is None:
+        return {}
+    begin, hours = task.shifts.from_hour, task.shifts.hours
+    end = parse_clock(clock_text((begin + hours) % 24)) or 24
+    record = _weekly(task.shifts.days, begin, end)
+    is_exact = (round((end - begin) % 24, 9) or 24) == hours
+    return record if is_exact else record | {"to_hour": None, "shift_hours": hours}
+
+
+def _pin(task: Task, calendar: Calendar) -> object:
+    if task.start is None or calendar.start_date is None:
+        return task.start
+    hours = (task.start - 1) * calendar.period_hours + task.start_hours
+    if task.shifts is None:
+        return _moment(hours, calendar)
+    day = math.ceil((hours - task.shifts.from_hour) / 24 - 1e-9)
+    pinned = Moment(calendar.moment_at(24 * day / calendar.period_hours).at)
+    is_exact = (
+        pinned.at.weekday() in task.shifts.days
+        and calendar.period_at(24 * day + task.shifts.from_hour) == task.start
+    )
+    return pinned.at.date() if is_exact else task.start
 
 
 def _window(owner: Project | Task | Rule, calendar: Calendar) -> Record:
-    first, last = owner.earliest, owner.latest
-    if first is not None and last is not None and first > last and calendar.start_date:
-        # Dates that hold no whole period. As numbers they would read as a window given backwards.
-        return {
-            "earliest": calendar.moment_at(first - 1 - 2 / 3).at,
-            "latest": calendar.moment_at(last + 2 / 3).at,
-        }
-    return {"earliest": _period(first, calendar), "latest": _period(last, calendar, at_end=True)}
+    """Dates, unless `latest` was given as a period: the forms differ in the nights that they admit."""
+    first, last, edges, length = owner.earliest, owner.latest, owner.edges, calendar.period_hours
+    record: Record = {"earliest": first, "latest": last}
+    if calendar.start_date is None:
+        return record
+    by_number = last is not None and edges.closing == "period" and _reads_as_period(last, calendar)
+    if first is not None and (edges.opens or not by_number or not _reads_as_period(first, calendar)):
+        record["earliest"] = _moment((first - 1) * length + edges.opens, calendar)
+    if last is not None and not by_number:
+        closes = last * length + edges.closes - (24 if edges.closing == "date" else 0)
+        at = calendar.moment_at(closes / length).at
+        record["latest"] = at.date() if edges.closing == "date" else at
+    return record
 
 
-def _period(period: int | None, calendar: Calendar, *, at_end: bool = False) -> object:
-    """The period's number, or its date where the number would be refused or taken for a date."""
-    if period is None or not calendar.start_date or (period >= 1 and not calendar.as_excel_serial(period)):
-        return period
-    return calendar.moment_at(period if at_end else period - 1).at
+def _moment(hours: float, calendar: Calendar) -> date | datetime:
+    at = calendar.moment_at(hours / calendar.period_hours).at
+    return at.date() if at.time() == time() else at
+
+
+def _reads_as_period(period: int, calendar: Calendar) -> bool:
+    """Whether the number is neither refused, nor taken for a date or a year."""
+    is_taken = calendar.as_excel_serial(period) or calendar.are_years([period])
+    return calendar.start_date is None or (period >= 1 and not is_taken)

@@ -76,7 +76,10 @@ def _columns(table: str, records: Sequence[Record], *, keep_all: bool) -> list[C
         for column in schema.TABLES[table].columns
         if keep_all
         or column.required
-        or any(record.get(column.name) not in (None, column.default) for record in records)
+        or any(
+            record.get(column.name) not in (None, column.default, "all" if column.kind == "days" else None)
+            for record in records
+        )
     ]
 
 
