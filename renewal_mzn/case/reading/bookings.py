@@ -38,7 +38,7 @@ def read_blockings(table: Table, places: Places | None) -> dict[TaskKey, list[Bo
 
 
 def ignore_other_columns(table: Table, rows: list[Row], places: Places | None) -> None:
-    """Where the `rows` that book all name their link, a column with no known place is about something else."""
+    """Where the `rows` that book all name a link, a column without a known place is an extra one."""
     if places is not None and all("link" in row.cells for row in rows):
         for column in PLACE_COLUMNS:
             names = [row[column] for row in table.rows if row.has(column)]

@@ -1,6 +1,6 @@
 """Tables in, one validated Case out."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from pathlib import Path
 
@@ -11,7 +11,7 @@ from renewal_mzn.case.reading.rules import read_rules
 from renewal_mzn.case.reading.settings import SettingsReader
 from renewal_mzn.case.reading.sources import load_grids
 from renewal_mzn.case.reading.windows import resolve_dates
-from renewal_mzn.case.routes import with_routes
+from renewal_mzn.case.routes import with_all_routes
 from renewal_mzn.errors import bad_input
 from renewal_mzn.sheets.findings import Findings, shown
 from renewal_mzn.sheets.opening import existing_path
@@ -20,11 +20,17 @@ from renewal_mzn.sheets.table import Table, lay_out, parse_rows, styles_of
 CaseSource = str | Path | Case
 
 
-def read_case(source: CaseSource, settings: Mapping[str, object] | None = None) -> Case:
+def read_case(
+    source: CaseSource,
+    settings: Mapping[str, object] | None = None,
+    *,
+    on_progress: Callable[[int, int], None] | None = None,
+) -> Case:
     """Read a folder of CSV tables or a workbook, with `settings` in place of its own.
 
     Raises InputError with all the faults found. A Case is taken on trust, and only gets the settings and
-    any missing routes; its windows are period numbers by then, and stay so if the calendar is changed.
+    its generated routes; its windows are period numbers by then, and stay so if the calendar is changed.
+    `on_progress(done, total)` is told of the relations whose routes have been generated.
     """
     if settings is not None and not isinstance(settings, Mapping):
         raise bad_input(f"the settings {shown(settings)} are no mapping", "write them like {'periods': 40}")
@@ -35,6 +41,12 @@ def read_case(source: CaseSource, settings: Mapping[str, object] | None = None) 
         path = existing_path(source, "a case", "a folder of CSV tables, or an .xlsx workbook")
         case = _read(path, settings or {}, findings)
     _check_size(case, findings)
+    findings.raise_faults()
+    case = with_all_routes(case, on_progress)
+    for relation in case.relations:
+        if not relation.routes:
+            problem = f"relation {shown(relation.name)} has no route to its destination"
+            findings.fault(problem, "add the missing links or run times", "relations")
     findings.raise_faults()
     return case
 
@@ -78,18 +90,13 @@ def _adjust(case: Case, overrides: Mapping[str, object], findings: Findings) -> 
         reader.add_overrides(vars(case.settings))
         reader.add_overrides(overrides)
         case = replace(case, settings=reader.read()[0] or case.settings)
-    if not all(relation.routes for relation in case.relations):
-        case = replace(case, relations=with_routes(case.relations, case.links))
-    for relation in case.relations:
-        if not relation.routes:
-            problem = f"relation {shown(relation.name)} has no route to its destination"
-            findings.fault(problem, "add the missing links or run times", "relations")
     return case
 
 
 def _check_size(case: Case, findings: Findings) -> None:
     periods, tasks = case.settings.periods, len(case.tasks)
-    steps = sum(len(route.links or ()) for relation in case.relations for route in relation.routes)
+    routes = [route for each in case.relations for route in each.routes if not route.is_generated]
+    steps = sum(len(route.links or ()) for route in routes)
     longer = "use fewer and longer periods, or split the case"
     sizes = (
         ("tasks", "tasks", tasks, limits.TASKS, "split the case"),

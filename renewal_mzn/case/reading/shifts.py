@@ -40,7 +40,7 @@ def read_shifts(table: Table, row: Row) -> Shifts | None:
             f"a shift of {shown(hours)} hours from {clock_text(begin)} does not end at {clock_text(end)}"
         )
         table.fault(row, "shift_hours", problem, "clear to_hour or shift_hours")
-    elif hours > gap and (row["duration"] not in (1, Duration(1, "shifts")) or hours > 168):
+    elif hours > gap and row["duration"] not in (1, Duration(1, "shifts")):
         problem = f"shifts of {shown(hours)} hours overlap each other, since they may begin {gap} hours apart"
         table.fault(row, "shift_hours", problem, "name fewer days, such as Fri alone, or shorten the shifts")
     else:

@@ -119,7 +119,8 @@ def _share_cancel_costs(table: Table) -> None:
         cost = priced[0]["cancel_cost"] if priced else None
         for row in ways:
             if row["cancel_cost"] not in (None, cost):
-                problem = f"the ways of {shown(choice)} share one cancel_cost, and row {priced[0].number} gives {shown(cost)}"
+                problem = f"the ways of {shown(choice)} share one cancel_cost, but row {priced[0].number}"
+                problem += f" gives {shown(cost)}"
                 table.fault(row, "cancel_cost", problem, "give the same, or leave it blank")
             row.values["cancel_cost"] = cost
         if len(ways) == 1:
