@@ -7,6 +7,8 @@ from typing import Any
 import renewal_mzn
 from renewal_mzn.cli.flags import Commands, add_command
 from renewal_mzn.errors import bad_input
+from renewal_mzn.files import lock_note
+from renewal_mzn.phrases import counted
 
 _MOST_ROWS = 60
 _NOTHING_WRITTEN = "Nothing was written. Add --out DIR to keep the results."
@@ -85,8 +87,9 @@ def _sweep(vary: list[str], each: str = "plan", **options: Any) -> int:
         table[sweep.column(name).name] = sweep.column(name)
     lines = [table.to_string(index=False, na_rep="-", max_rows=_MOST_ROWS, float_format="{:.10g}".format)]
     if left := summary["points"] - summary["finished"]:
-        again = " Add --resume to solve them." if out else ""
-        lines.append(f"{left} of {summary['points']} points are unfinished.{again}")
+        again = " Add --resume to carry on." if out else ""
+        verb = "is" if left == 1 else "are"
+        lines.append(f"{left} of {counted(summary['points'], 'point')} {verb} unfinished.{again}")
     lines.append(_where(out, "sweep.csv", "sweep.png"))
     has_answer = set(summary["statuses"]) - {"unknown", "unfinished"}
     return _report(lines, 0 if has_answer else 4, options)
@@ -124,7 +127,8 @@ def _reproduce(**options: Any) -> int:
 def _where(out: str | None, *names: str) -> str:
     if out is None:
         return _NOTHING_WRITTEN
-    return f"See {' and '.join(str(Path(out, name)) for name in names if Path(out, name).exists())}."
+    paths = [Path(out, name) for name in names if Path(out, name).exists()]
+    return f"See {' and '.join(str(path) for path in paths if not lock_note(path)) or out}."
 
 
 def _report(lines: list[str], code: int, options: dict[str, Any]) -> int:

@@ -8,8 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from renewal_mzn.files import staged
-from renewal_mzn.studies.output import save_figure, shown_figure, write_record, write_table
+from renewal_mzn.studies.output import save_figure, saving, shown_figure, write_table
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -48,12 +47,11 @@ class Calibration:
 
 
 def write_calibration(calibration: Calibration, folder: Path) -> None:
-    with staged(folder, outdated=FILES, last=RECORD) as stage:
+    with saving(folder, RECORD, calibration.summary, FILES) as stage:
         for name in _TABLES:
             write_table(getattr(calibration, name), stage / f"{name}.csv")
         if calibration.settings:
             save_figure(lambda figure: _draw(figure, calibration), _SIZE, stage / PLOT)
-        write_record(calibration.summary, stage / RECORD)
 
 
 def _draw(figure: Figure, calibration: Calibration) -> None:

@@ -1,11 +1,14 @@
-"""Calling one command from another."""
+"""Calling a command from a study."""
 
 import math
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
+from renewal_mzn.results.record import Record
 from renewal_mzn.solving.clock import Clock, outer_clock
+
+Solve = Callable[..., Record]  # a command, such as `schedule`
 
 
 @contextmanager

@@ -5,19 +5,21 @@ from __future__ import annotations
 import json
 import sys
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 from renewal_mzn.errors import bad_input
-from renewal_mzn.files import check_writable
+from renewal_mzn.files import check_writable, current, staged
 from renewal_mzn.sheets.text import protect
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+Say = Callable[[str], None]
 FORMAT_VERSION = 1
 _OWN_FOLDER = "give --out a folder of its own"
 
@@ -30,7 +32,7 @@ def claim_folder(out: str | Path, record: str, files: Sequence[str]) -> dict[str
     earlier = None
     if (folder / record).exists():
         try:
-            earlier = json.loads((folder / record).read_text(encoding="utf-8"))
+            earlier = json.loads(current(folder / record).read_text(encoding="utf-8"))
             if earlier["format_version"] > FORMAT_VERSION:
                 raise bad_input(f"{folder / record} was written by a newer version", "upgrade renewal-mzn")
         except (ValueError, KeyError, TypeError) as error:
@@ -52,9 +54,19 @@ def write_table(table: pd.DataFrame, path: Path) -> None:
     safe.to_csv(path, index=False, lineterminator="\n", encoding="utf-8")
 
 
-def write_record(summary: dict[str, Any], path: Path) -> None:
-    text = json.dumps({**summary, "format_version": FORMAT_VERSION}, indent=2, ensure_ascii=False)
-    path.write_text(text + "\n", encoding="utf-8")
+@contextmanager
+def saving(folder: Path, record: str, summary: dict[str, Any], outdated: Iterable[str]) -> Iterator[Path]:
+    """Yield a directory for a study's files. The JSON `record` follows them, with a note on any lock."""
+
+    def write_record(locks: Sequence[str] = ()) -> None:
+        if locks:
+            summary["notes"] = [*summary.get("notes", ()), *locks]
+        text = json.dumps({**summary, "format_version": FORMAT_VERSION}, indent=2, ensure_ascii=False)
+        (stage / record).write_text(text + "\n", encoding="utf-8")
+
+    with staged(folder, outdated=outdated, last=record, on_locked=write_record) as stage:
+        yield stage
+        write_record()
 
 
 def save_figure(draw: Callable[[Figure], object], size: tuple[float, float], path: Path) -> None:
@@ -76,7 +88,7 @@ def shown_figure(draw: Callable[[Figure], object], size: tuple[float, float]) ->
     return figure
 
 
-def progress(quiet: bool) -> Callable[[str], None]:
+def progress(quiet: bool) -> Say:
     def say(text: str) -> None:
         if not quiet:
             print(text, file=sys.stderr, flush=True)

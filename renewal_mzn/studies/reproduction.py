@@ -20,7 +20,7 @@ from renewal_mzn.studies.experiments import (
     cell_row,
     free_flow_rows,
 )
-from renewal_mzn.studies.output import claim_folder, save_figure, write_record, write_table
+from renewal_mzn.studies.output import claim_folder, save_figure, saving, write_table
 from renewal_mzn.studies.published import DRAWN, OBJECTIVES, Cell
 from renewal_mzn.studies.reproduction_page import gantt_name, headline, joint_verdict, page
 
@@ -101,20 +101,20 @@ class Log:
         free_flow = pd.DataFrame(flows, columns=list(free_flow_rows("", None)[0]))
         text = page(summary, rows, flows, self._charts)
         if self._folder:
-            with staged(self._folder, outdated=set(_FILES) - self._charts, last=RECORD) as stage:
+            record = summary | {"rows": rows, "flows": self.flows}
+            with saving(self._folder, RECORD, record, set(_FILES) - self._charts) as stage:
                 for objective, table in schedules.groupby("objective"):
                     write_table(table, stage / f"{objective}.csv")
                 if flows:
                     write_table(free_flow, stage / FLOWS)
                 (stage / PAGE).write_text(text, encoding="utf-8")
-                write_record(summary | {"rows": rows, "flows": self.flows}, stage / RECORD)
         return Reproduction(summary, schedules, free_flow, text)
 
     def _draw(self, folder: Path, cell: Cell, result: Record) -> None:
+        from renewal_mzn.plots import gantt  # matplotlib is slow to load
+
         def draw(figure: Any) -> None:
             ax = figure.subplots()
-            from renewal_mzn.plots import gantt  # matplotlib is slow to load
-
             gantt(result, ax)
             least = "Least" if result.status == "optimal" else "Lowest found"
             for side in ("left", "right"):

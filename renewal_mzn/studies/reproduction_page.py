@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterable, Sequence
 from typing import Any
 
+from renewal_mzn.phrases import counted
 from renewal_mzn.studies.experiments import AGREES, DISAGREES, NOT_RUN, TIMED_OUT, UNDECIDED, Row
 from renewal_mzn.studies.published import DRAWN, FREE_FLOW
 
@@ -36,9 +37,10 @@ def gantt_name(objective: str, periods: int) -> str:
 
 def headline(summary: dict[str, Any]) -> str:
     counts = summary["counts"]
-    parts = [f"{counts['agree']} agree with the report", f"{counts['disagree']} disagree"]
+    agree, disagree = (counted(counts[verb], f"{verb}s", verb) for verb in ("agree", "disagree"))
+    parts = [f"{agree} with the report", disagree]
     parts += [f"{counts[key]} {key.replace('_', ' ')}" for key in ("timed_out", "not_run") if counts[key]]
-    return f"Of {sum(counts.values())} results, {', '.join(parts)}."
+    return f"Of {counted(sum(counts.values()), 'result')}, {', '.join(parts)}."
 
 
 def page(summary: dict[str, Any], rows: Sequence[Row], flows: Sequence[Row], charts: Collection[str]) -> str:

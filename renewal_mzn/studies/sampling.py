@@ -78,7 +78,7 @@ class Sampler:
 
 def _with_blocking_as_only_cost(case: Case) -> Case:
     """Any other price would draw every sample to the same periods."""
-    blocking = sum(task.duration * sum(each.amount for each in task.blockings) for task in case.tasks)
+    blocking = case.settings.periods * sum(each.amount for task in case.tasks for each in task.blockings)
     return replace(
         case,
         settings=replace(
@@ -90,6 +90,7 @@ def _with_blocking_as_only_cost(case: Case) -> Case:
                 cancel_cost=None if project.cancel_cost is None else _NEVER_WORTH_CANCELLING * blocking,
                 deferral_cost=0,
                 benefit=0,
+                choice_cost=0,
             )
             for project in case.projects
         ),

@@ -11,9 +11,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from renewal_mzn.studies.sweep_table import Sweep
+from renewal_mzn.studies.sweep_table import SweepTable
 
-SIZE = (11.5, 5.0)
 _MOST_IN_LEGEND = 12
 _LEGEND_LETTERS = 135  # across the figure
 _MOST_LABELS = 24
@@ -30,7 +29,7 @@ class _Series:
     marker_size: float  # later series are smaller, so that points which coincide all show
 
 
-def draw_sweep(figure: Figure, sweep: Sweep) -> None:
+def draw_sweep(figure: Figure, sweep: SweepTable) -> None:
     vary = sweep.summary["vary"]
     along = max(vary, key=lambda name: len(vary[name]))
     labels = [
@@ -54,7 +53,7 @@ def draw_sweep(figure: Figure, sweep: Sweep) -> None:
     figure.suptitle(f"Sweep of {sweep.summary['case']}", parse_math=False)
 
 
-def _draw_costs(ax: Axes, sweep: Sweep, along: str, series: list[_Series]) -> None:
+def _draw_costs(ax: Axes, sweep: SweepTable, along: str, series: list[_Series]) -> None:
     values, cost, status = sweep.table[along], sweep.column("cost"), sweep.column("status")
     distinct = list(dict.fromkeys(values))
     if pd.api.types.is_numeric_dtype(values):
@@ -100,7 +99,7 @@ def _draw_band(ax: Axes, markers: dict[float, list[tuple[str, Any]]]) -> None:
             ax.plot(x, y, marker=marker, color=colour, markersize=8)
 
 
-def _draw_trade_off(ax: Axes, sweep: Sweep, along: str, series: list[_Series]) -> None:
+def _draw_trade_off(ax: Axes, sweep: SweepTable, along: str, series: list[_Series]) -> None:
     if sweep.summary["options"]["command"] == "plan":
         harm, name = sweep.column("traffic_cost"), "traffic cost"
     else:  # not the disruption cost, whose price may be what is varied
@@ -124,7 +123,7 @@ def _draw_trade_off(ax: Axes, sweep: Sweep, along: str, series: list[_Series]) -
     ax.set_title(f"Trade-off{labelled}", parse_math=False)
 
 
-def _draw_legend(figure: Figure, sweep: Sweep, series: list[_Series]) -> None:
+def _draw_legend(figure: Figure, sweep: SweepTable, series: list[_Series]) -> None:
     # Of many series a spread is named, and the colours between follow the table's order.
     named = series[:: -(-len(series) // _MOST_IN_LEGEND)]
     entries = [(Line2D([], [], marker="o", color=each.colour), each.label) for each in named if each.label]

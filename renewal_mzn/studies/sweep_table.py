@@ -1,19 +1,13 @@
-"""What a sweep returns, and its one table."""
-
-from __future__ import annotations
+"""A sweep's one table."""
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pandas as pd
 
 from renewal_mzn.results.record import Record
 from renewal_mzn.studies.grid import Point
-from renewal_mzn.studies.output import shown_figure
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 UNFINISHED = "unfinished"
 _WORK = (
@@ -33,26 +27,13 @@ _FIGURES = {
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Sweep:
-    """`table` has a row per point, and `results` the result of each finished point by its number."""
-
+class SweepTable:
     summary: dict[str, Any]
-    table: pd.DataFrame
-    results: Mapping[int, Record]
+    table: pd.DataFrame  # a row per point
 
     def column(self, figure: str) -> pd.Series:
         """One of the results' own columns, also if something of the same name is varied."""
         return self.table[column_of(figure, self.summary["vary"])]
-
-    def plot(self) -> Figure:
-        """The figure of sweep.png."""
-        from renewal_mzn.studies.sweep_plot import SIZE, draw_sweep
-
-        return shown_figure(lambda figure: draw_sweep(figure, self), SIZE)
-
-    def __repr__(self) -> str:
-        counts = ", ".join(f"{count} {status}" for status, count in self.summary["statuses"].items())
-        return f"Sweep({self.summary['options']['command']} of {self.summary['case']!r}: {counts})"
 
 
 def sweep_table(points: Sequence[Point], results: Mapping[int, Record], command: str) -> pd.DataFrame:

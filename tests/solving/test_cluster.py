@@ -17,8 +17,8 @@ from renewal_mzn.errors import bad_input
 from renewal_mzn.solving.clock import Clock, outer_clock
 from renewal_mzn.solving.workers import cluster
 from renewal_mzn.solving.workers.cluster import ClusterError, ClusterWorkers
-from tests.studies.test_calibrate import exact_case
-from tests.studies.test_sweep import is_alive, solver_family, wait_until
+from tests.support.command_line import is_alive, solver_family, wait_for
+from tests.support.exact_estimate import exact_case
 
 distributed = pytest.importorskip("distributed")
 
@@ -132,7 +132,7 @@ def scaled(factor, number):
 def meet(shared, folder):
     """Ends only when two threads are inside at once."""
     (folder / f"{os.getpid()}-{threading.get_ident()}").touch()
-    wait_until(lambda: len(list(folder.iterdir())) >= 2)
+    wait_for(lambda: len(list(folder.iterdir())) >= 2)
     return os.getpid(), id(shared)
 
 
@@ -149,12 +149,12 @@ def refuse(shared, number):
 
 def linger(folder, number):
     (folder / "began").touch()
-    wait_until(lambda: outer_clock.get().stopped)
+    wait_for(lambda: outer_clock.get().stopped)
     (folder / "stopped").touch()
 
 
 def when(condition, action):
-    thread = threading.Thread(target=lambda: (wait_until(condition), action()), daemon=True)
+    thread = threading.Thread(target=lambda: (wait_for(condition), action()), daemon=True)
     thread.start()
     return thread
 
@@ -195,12 +195,12 @@ def test_a_shared_object_is_sent_once_also_to_a_worker_that_joins_later(dask, tm
 
         for worker in before:
             dask.kill(worker)
-        wait_until(lambda: dask.workers == [newcomer])
+        wait_for(lambda: dask.workers == [newcomer])
         places = [place for _, place in workers.map(meet, shared, [tmp_path] * 2, Clock())]
         assert len(set(places)) == 2, "two threads must never work on one copy"
         assert dask.parcels_received() == {newcomer: 1}
     dask.kill(newcomer)
-    wait_until(lambda: not dask.workers)
+    wait_for(lambda: not dask.workers)
 
 
 def test_the_job_of_a_worker_that_dies_is_repeated(dask, tmp_path):
@@ -220,8 +220,8 @@ def test_an_interrupt_ends_the_running_jobs_and_cancels_the_rest(dask, tmp_path)
     with ClusterWorkers(dask.staffed(1)) as workers:
         when((tmp_path / "began").exists, clock.stop)
         assert list(workers.map(linger, tmp_path, range(20), clock)) == []
-        wait_until((tmp_path / "stopped").exists)
-    wait_until(lambda: dask.tasks() == 0)
+        wait_for((tmp_path / "stopped").exists)
+    wait_for(lambda: dask.tasks() == 0)
 
 
 def test_no_solver_is_left_on_a_worker_when_the_client_is_killed(dask):
@@ -230,10 +230,10 @@ def test_no_solver_is_left_on_a_worker_when_the_client_is_killed(dask):
     pids = [dask.processes[worker].pid for worker in dask.workers]
     with subprocess.Popen([*command, *flags]) as client:
         try:
-            family = wait_until(lambda: [process for pid in pids for process in solver_family(pid)])
+            family = wait_for(lambda: [process for pid in pids for process in solver_family(pid)])
         finally:
             client.kill()
-    assert wait_until(lambda: not any(map(is_alive, family)))
+    assert wait_for(lambda: not any(map(is_alive, family)))
 
 
 def test_workers_that_cannot_do_the_work_are_named(empty_dask):
@@ -247,7 +247,7 @@ def test_workers_that_cannot_do_the_work_are_named(empty_dask):
         with pytest.raises(ClusterError, match=f"{worker} {message}"):
             ClusterWorkers(empty_dask.address)
         empty_dask.kill(worker)
-        wait_until(lambda: not empty_dask.workers)
+        wait_for(lambda: not empty_dask.workers)
 
 
 def test_losing_all_workers_or_the_scheduler_is_an_error(empty_dask, tmp_path, monkeypatch):

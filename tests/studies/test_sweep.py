@@ -4,11 +4,9 @@ import shutil
 import signal
 import subprocess
 import sys
-import time
 from dataclasses import replace
 from datetime import date
 
-import psutil
 import pytest
 
 import renewal_mzn
@@ -19,6 +17,8 @@ from renewal_mzn.case.writing.write import write_case
 from renewal_mzn.cli import main
 from renewal_mzn.solving.clock import outer_clock
 from renewal_mzn.studies.grid import grid_of
+from tests.support.command_line import is_alive, solver_family, wait_for
+from tests.support.locks import lock
 
 QUICK = {"command": "schedule", "method": "search", "iterations": 30, "threads": 1}  # needs no solver
 
@@ -143,7 +143,7 @@ def test_resume_solves_only_the_rest(tmp_path, monkeypatch):
             outer_clock.get().stop()
         return schedule(case, **options)
 
-    monkeypatch.setattr("renewal_mzn.commands.schedule.schedule", interrupted_at_the_third)
+    monkeypatch.setattr("renewal_mzn.commands.sweep.schedule", interrupted_at_the_third)
     options = {"vary": {"periods": [2, 3, 4, 5]}, **QUICK}
     with pytest.raises(KeyboardInterrupt):
         sweep(two_jobs(), tmp_path, **options)
@@ -171,6 +171,16 @@ def test_a_different_sweep_never_touches_an_earlier_one(tmp_path, resume):
         with pytest.raises(InputError, match=message):
             sweep(case, tmp_path, resume=resume, **options | changed)
     assert files_in(tmp_path) == before
+
+
+def test_a_table_that_is_open_in_excel_ends_no_sweep(tmp_path, monkeypatch, caplog):
+    options = {"vary": {"crew": [0, 1]}, **QUICK}
+    lock(monkeypatch, "sweep.csv", "sweep.json")  # from the moment that they are first written
+    found = sweep(two_jobs(), tmp_path, **options)
+    assert [row["status"] for row in rows_of(tmp_path / "sweep.csv")] == ["unfinished"] * 2
+    assert [row["status"] for row in rows_of(tmp_path / "sweep-new.csv")] == list(found.table["status"])
+    assert "sweep-new.csv" in found.summary["notes"][-1] and "sweep-new.json" in caplog.text
+    assert sweep(two_jobs(), tmp_path, resume=True, **options).summary["resumed"] == 2
 
 
 def test_a_sweep_that_finished_nothing_does_not_hold_on_to_its_folder(tmp_path):
@@ -203,31 +213,6 @@ def test_command_line(tmp_path, budgeted, capsys):
     assert "2 of 2 points are unfinished" in capsys.readouterr().err
 
 
-def wait_until(condition):
-    """The limit only keeps a broken run from hanging."""
-    deadline = time.monotonic() + 120
-    while not (found := condition()):
-        assert time.monotonic() < deadline
-        time.sleep(0.1)
-    return found
-
-
-def is_alive(process):
-    try:
-        return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
-    except psutil.NoSuchProcess:
-        return False
-
-
-def solver_family(pid):
-    """The processes under `pid`, once Gecode is among them."""
-    try:
-        family = psutil.Process(pid).children(recursive=True)
-        return family if any("gecode" in process.name() for process in family) else []
-    except psutil.NoSuchProcess:
-        return []
-
-
 @pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
 @pytest.mark.parametrize(("name", "threads"), [("SIGINT", 1), ("SIGTERM", 2), ("SIGKILL", 2)])
 def test_finished_points_survive_a_signal_and_no_solver_does(tmp_path, name, threads):
@@ -238,13 +223,13 @@ def test_finished_points_survive_a_signal_and_no_solver_does(tmp_path, name, thr
     command = [sys.executable, "-m", "renewal_mzn", "sweep", str(case), "--vary", "periods=10,90", "--quiet"]
     with subprocess.Popen([*command, *flags]) as process:
         try:
-            wait_until(lambda: (out / "points" / "1" / "summary.json").exists())
-            family = wait_until(lambda: solver_family(process.pid))
+            wait_for(lambda: (out / "points" / "1" / "summary.json").exists())
+            family = wait_for(lambda: solver_family(process.pid))
             process.send_signal(getattr(signal, name))
             code = process.wait(120)
         finally:
             process.kill()
-    wait_until(lambda: not any(map(is_alive, family)))
+    wait_for(lambda: not any(map(is_alive, family)))
     if name != "SIGKILL":
         assert code == 0
         assert json.loads((out / "sweep.json").read_text(encoding="utf-8"))["interrupted"]

@@ -35,10 +35,28 @@ def summary_in(folder):
 
 
 def wait_for(condition):
+    """Returns what `condition` gave."""
     deadline = time.monotonic() + PATIENCE
-    while not condition():
+    while not (found := condition()):
         assert time.monotonic() < deadline, "it never happened"
-        time.sleep(0.1)
+        time.sleep(0.05)
+    return found
+
+
+def is_alive(process):
+    try:
+        return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return False
+
+
+def solver_family(pid):
+    """The processes under `pid`, once Gecode is among them."""
+    try:
+        family = psutil.Process(pid).children(recursive=True)
+        return family if any("gecode" in process.name() for process in family) else []
+    except psutil.NoSuchProcess:
+        return []
 
 
 class Running:

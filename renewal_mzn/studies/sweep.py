@@ -1,26 +1,52 @@
-"""A sweep's folder. Each finished point is a result folder of its own, which is all that --resume needs."""
+"""What `sweep` returns, and its folder. A finished point is a result folder, all that --resume needs."""
 
-from collections.abc import Sequence
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from renewal_mzn.errors import InputError, OutputError, bad_input
-from renewal_mzn.files import staged
+from renewal_mzn.errors import InputError, bad_input
+from renewal_mzn.files import remove
 from renewal_mzn.reporting.folder import RESULT_FILES, write_result
 from renewal_mzn.results.record import Record
-from renewal_mzn.results.storage import SUMMARY, load_record
+from renewal_mzn.results.storage import SUMMARY
 from renewal_mzn.studies.grid import Point
-from renewal_mzn.studies.output import claim_folder, save_figure, write_record, write_table
-from renewal_mzn.studies.sweep_table import Sweep
+from renewal_mzn.studies.output import claim_folder, save_figure, saving, shown_figure, write_table
+from renewal_mzn.studies.sweep_table import SweepTable
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 RECORD, TABLE, PLOT, POINTS = "sweep.json", "sweep.csv", "sweep.png", "points"
+_SIZE = (11.5, 5.0)
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Sweep(SweepTable):
+    """`table` has a row per point, and `results` the result of each finished point by its number."""
+
+    results: Mapping[int, Record]
+
+    def plot(self) -> Figure:
+        """The figure of sweep.png."""
+        return shown_figure(self._draw, _SIZE)
+
+    def _draw(self, figure: Figure) -> None:
+        from renewal_mzn.studies.sweep_plot import draw_sweep  # matplotlib is slow to load
+
+        draw_sweep(figure, self)
+
+    def __repr__(self) -> str:
+        counts = ", ".join(f"{count} {status}" for status, count in self.summary["statuses"].items())
+        return f"Sweep({self.summary['options']['command']} of {self.summary['case']!r}: {counts})"
 
 
 class SweepFolder:
-    def __init__(self, out: str | Path, points: Sequence[Point]) -> None:
-        self.path, self._points = Path(out), points
+    def __init__(self, out: str | Path, points: Sequence[Point], load: Callable[[Path], Record]) -> None:
+        self.path, self._points, self._load_result = Path(out), points, load
         self._earlier = claim_folder(out, RECORD, (TABLE, PLOT, POINTS))
 
     def begin(self, summary: dict[str, Any], resume: bool) -> dict[int, Record]:
@@ -45,20 +71,19 @@ class SweepFolder:
                 f"{self.path} holds {len(saved)} of this sweep's {len(self._points)} points",
                 "add --resume to solve the rest, or give --out a new folder",
             )
-        self._clear()
+        for point in self._points:
+            for names in ([SUMMARY], RESULT_FILES):  # first the file that vouches for the others
+                remove(self._folder_of(point), names)
         return {}
 
     def save_point(self, point: Point, result: Record) -> None:
         write_result(result, self._folder_of(point), presentation=False)
 
     def save(self, sweep: Sweep, *, with_plot: bool) -> None:
-        with staged(self.path, outdated=[PLOT]) as stage:
-            write_record(sweep.summary, stage / RECORD)
+        with saving(self.path, RECORD, sweep.summary, [PLOT]) as stage:
             write_table(sweep.table, stage / TABLE)
             if with_plot:
-                from renewal_mzn.studies.sweep_plot import SIZE, draw_sweep
-
-                save_figure(lambda figure: draw_sweep(figure, sweep), SIZE, stage / PLOT)
+                save_figure(sweep._draw, _SIZE, stage / PLOT)
 
     def _folder_of(self, point: Point) -> Path:
         return self.path / POINTS / f"{point.number:0{len(str(len(self._points)))}d}"
@@ -67,16 +92,8 @@ class SweepFolder:
         saved = {}
         for point in self._points:
             with suppress(InputError):  # not finished, or damaged
-                saved[point.number] = replace(load_record(self._folder_of(point)), case=point.case)
+                saved[point.number] = replace(self._load_result(self._folder_of(point)), case=point.case)
         return saved
-
-    def _clear(self) -> None:
-        try:
-            for point in self._points:
-                for name in (SUMMARY, *RESULT_FILES):  # first the file that vouches for the others
-                    (self._folder_of(point) / name).unlink(missing_ok=True)
-        except OSError as error:
-            raise OutputError(f"Cannot clear {self.path / POINTS}: {error.strerror or error}.") from error
 
 
 def _changed(earlier: dict[str, Any], now: dict[str, Any]) -> str | None:
