@@ -72,6 +72,15 @@ class Calendar:
         slack = min(1 / 60 / self.period_hours - _ROUNDING / 1000, 0.25)
         return round(position) + 1 if abs(position - round(position)) < slack else None
 
+    def period_holding(self, moment: Moment) -> int:
+        """The period in which something begins."""
+        period = self.period_starting(moment)
+        return self.period_at(self.hours_at(moment)) if period is None else period
+
+    def period_ending(self, moment: Moment) -> int:
+        """The period in which something ends."""
+        return self.period_holding(moment) - (self.period_starting(moment) is not None)
+
     def moment_at(self, position: float) -> Moment:
         seconds = round(position * self.period_hours * 3600)
         try:

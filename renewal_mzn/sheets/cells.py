@@ -15,7 +15,7 @@ from renewal_mzn.sheets.durations import Duration, parse_duration
 from renewal_mzn.sheets.findings import Refusal, shown
 from renewal_mzn.sheets.grid import Share, Unreadable, tidy
 from renewal_mzn.sheets.moments import EXCEL_EPOCH, Moment, When
-from renewal_mzn.sheets.numerals import NumberStyle, parse_number, without_currency
+from renewal_mzn.sheets.numerals import NumberStyle, parse_money, parse_number
 from renewal_mzn.sheets.spelling import closest_name, heading_key
 from renewal_mzn.sheets.weekdays import parse_days
 from renewal_mzn.sheets.weeks import parse_week
@@ -134,7 +134,7 @@ def _number(cell: object, column: Column, style: Style) -> float:
     if column.unit == "share" and isinstance(cell, str) and cell.endswith("%"):
         number = _percent(cell, style)
     elif column.high == limits.MONEY and isinstance(cell, str):
-        number = _any_number(without_currency(cell), style)
+        number = parse_money(cell, style.numbers)
     else:
         number = _any_number(cell, style)
     if number is None or math.isnan(number):

@@ -49,6 +49,10 @@ class Findings:
         elif self._kinds[kind] == _MOST_OF_A_KIND + 1:
             self.notes.append(f"Further notes on {kind} are not listed.")
 
+    @property
+    def has_faults(self) -> bool:
+        return bool(self._faults)
+
     def is_full(self, table: str | None, column: str | None) -> bool:
         """Whether further faults in this column are only counted."""
         return self._counts[table, column] >= _MOST_PER_COLUMN

@@ -20,12 +20,17 @@ class Line(NamedTuple):
     number: int  # as a spreadsheet shows it
     cells: Mapping[int, object]  # the filled ones, by position from 0
     width: int | None = None  # in a CSV file, the number of fields
+    # By position that a merge covers: where in this line its value is. Only a merge downwards is in `cells`.
+    merged: Mapping[int, int] | None = None
+    is_hidden: bool = False
 
 
 @dataclass(frozen=True)
 class Grid:
     lines: list[Line]  # the filled ones
     separator: str | None = None  # of a CSV file
+    hidden_columns: frozenset[int] = frozenset()
+    is_hidden: bool = False
 
 
 @dataclass(frozen=True)

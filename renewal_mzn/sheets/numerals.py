@@ -10,8 +10,8 @@ from renewal_mzn.sheets.findings import Refusal, shown
 _PLAIN = re.compile(r"[+-]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][+-]?\d+)?", re.ASCII)
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([ ',.])\d{3}(?:\1\d{3})*(?:(?!\1)([.,])\d*)?", re.ASCII)
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}", re.ASCII)  # 1,234 may be a thousand times 1.234
-_CURRENCY = r"(?:[$€£]|kr\.?|CHF|DKK|EUR|GBP|NOK|SEK|USD)"
-_AROUND_MONEY = re.compile(rf"^{_CURRENCY} ?| ?{_CURRENCY}$")
+_CURRENCY = r"(?:US\$|[$€£¥]|k[rč]\.?|s?fr\.?|zł|euros?|CHF|CZK|DKK|EUR|GBP|HUF|NOK|PLN|SEK|USD)"
+_AROUND_MONEY = re.compile(rf"^{_CURRENCY} ?|(?:[.,:][-–])? ?{_CURRENCY}$|[.,:][-–]$", re.IGNORECASE)
 _LONGEST = 100
 _OTHER = {".": ",", ",": "."}
 
@@ -38,6 +38,10 @@ def decimal_marks(texts: Iterable[str]) -> frozenset[str]:
     return frozenset(marks)
 
 
+def could_be_thousands(text: str) -> bool:
+    return _EITHER.fullmatch(text) is not None
+
+
 def parse_number(text: str, style: NumberStyle) -> float | None:
     """The number, or None if the text is none. Refuses one that could be read in two ways."""
     text = _ascii(text)
@@ -52,9 +56,19 @@ def parse_number(text: str, style: NumberStyle) -> float | None:
     return None
 
 
+def parse_money(text: str, style: NumberStyle) -> float | None:
+    """As `parse_number`, with any currency sign. Money seldom has three decimals, so a doubt is a fault."""
+    bare = _ascii(without_currency(text))
+    if (either := _EITHER.fullmatch(bare)) and style.decimal_marks != {_OTHER[either[1]]}:
+        looks_grouped = bare.endswith("0") or style.separator not in (",", None)
+        if bare != _ascii(text) or (looks_grouped and style.decimal_marks != {either[1]}):
+            raise _ambiguous(bare, either[1])
+    return parse_number(bare, style)
+
+
 def without_currency(text: str) -> str:
     """Excel saves a cell that is formatted as money with its sign."""
-    return _AROUND_MONEY.sub("", text, count=1)
+    return _AROUND_MONEY.sub("", text)
 
 
 def _ascii(text: str) -> str:
@@ -76,5 +90,9 @@ def _marks_thousands(text: str, mark: str, style: NumberStyle) -> bool:
             return False
     elif style.decimal_marks == {"."}:
         return True
+    raise _ambiguous(text, mark)
+
+
+def _ambiguous(text: str, mark: str) -> Refusal:
     whole, decimal = text.replace(mark, ""), f"{float(text.replace(',', '.')):.4f}"
-    raise Refusal(f"{shown(text)} could be {whole} or {float(decimal):g}", f"write {whole} or {decimal}")
+    return Refusal(f"{shown(text)} could be {whole} or {float(decimal):g}", f"write {whole} or {decimal}")

@@ -11,9 +11,10 @@ from renewal_mzn.sheets.cells import Style, parse_cell
 from renewal_mzn.sheets.columns import NUMERIC_KINDS, Column, TableSchema
 from renewal_mzn.sheets.dates import date_orders
 from renewal_mzn.sheets.findings import Findings, Refusal, listed, shown
-from renewal_mzn.sheets.grid import HEADER_SEARCH, Grid, Line, known_headings
+from renewal_mzn.sheets.grid import HEADER_SEARCH, Grid, Line
+from renewal_mzn.sheets.header import header_score, place_columns
 from renewal_mzn.sheets.numerals import NumberStyle, decimal_marks, parse_number
-from renewal_mzn.sheets.spelling import heading_key, is_slip, near_heading
+from renewal_mzn.sheets.spelling import heading_key
 from renewal_mzn.sheets.weekdays import day_languages
 
 _TOTAL_LABELS = ("total", "totals", "totalt", "grandtotal", "sum", "summa", "summe", "gesamt")
@@ -26,6 +27,7 @@ class Row:
     number: int
     cells: Mapping[str, object]  # the filled ones, as they were found
     values: dict[str, Any] = field(default_factory=dict)
+    repeats: Collection[str] = ()  # the columns whose cell is merged with the one above
 
     def __getitem__(self, column: str) -> Any:
         return self.values[column]
@@ -86,14 +88,14 @@ def lay_out(grid: Grid | None, schema: TableSchema, findings: Findings, *, open_
         findings.note(f"{schema.name}: the table is empty.")
         return Table(schema, findings, is_present=True)
     top = grid.lines[:HEADER_SEARCH]
-    first = max(range(len(top)), key=lambda index: _header_score(top[index], schema))
+    first = max(range(len(top)), key=lambda index: header_score(top[index], schema))
     header = top[first]
-    if _header_score(header, schema) == (0, 0):
+    if header_score(header, schema) == (0, 0):
         names = ", ".join(column.name for column in schema.columns)
         table.fault(top[0], None, "there is no header row", f"add a row above the data that reads {names}")
         return table
     table.is_whole, table.separator = True, grid.separator
-    places = _place_columns(table, header, open_ended)
+    places = place_columns(header, schema, findings, open_ended)
     table.columns = set(places.values())
     for line in grid.lines[first + 1 :]:
         if len(places) > 1 and line.cells == header.cells:
@@ -102,11 +104,42 @@ def lay_out(grid: Grid | None, schema: TableSchema, findings: Findings, *, open_
         if len(cells) < len(line.cells) and not _fits_header(table, line, header):
             table.is_whole = False
         elif cells:
-            table.rows.append(Row(line.number, cells))
+            table.rows.append(
+                _unmerged(line, cells, places, schema) if line.merged else Row(line.number, cells)
+            )
+    _note_hidden(table, grid, {} if open_ended else places)
     _note_long_rows(table, grid.lines[first + 1 :], header)
     if len(table.rows) > 2 and _is_total(table.rows[-1], table.rows[:-1], grid.separator):
         findings.note(f"{schema.name}: ignored the totals in row {table.rows.pop().number}.")
     return table
+
+
+def _unmerged(line: Line, cells: dict[str, object], places: Mapping[int, str], schema: TableSchema) -> Row:
+    """A name or a date that is merged across holds for each column of its kind."""
+    repeats = []
+    for place, origin in (line.merged or {}).items():
+        if place == origin and place in places:
+            repeats.append(places[place])
+        elif place in places and origin in places:
+            kinds = {schema.by_name[places[each]].kind for each in (place, origin)}
+            if kinds in ({"name"}, {"when"}):
+                cells[places[place]] = line.cells[origin]
+    return Row(line.number, cells, repeats=repeats)
+
+
+def _note_hidden(table: Table, grid: Grid, places: Mapping[int, str]) -> None:
+    """People hide what they want left out, but a filter hides rows too. So they are read, with a note."""
+    hidden = {line.number for line in grid.lines if line.is_hidden}
+    columns = [places[place] for place in sorted(grid.hidden_columns & places.keys())]
+    for what, which in (
+        ("sheet", [table.name] if grid.is_hidden and table.rows else []),
+        ("row", [row.number for row in table.rows if row.number in hidden]),
+        ("column", [name for name in columns if any(name in row.cells for row in table.rows)]),
+    ):
+        if which:
+            table.findings.note(
+                f"{table.name}: the hidden {what} {listed(which)} was read too. Delete what should not count."
+            )
 
 
 def styles_of(tables: Iterable[Table]) -> dict[str, Style]:
@@ -180,55 +213,6 @@ def _parse_column(table: Table, column: Column, style: Style) -> None:
                 row.values[name] = parsed[cell] = parse_cell(cell, column, style)
         except Refusal as refusal:
             table.reject(row, name, refusal.problem, refusal.fix)
-
-
-def _header_score(line: Line, schema: TableSchema) -> tuple[int, int]:
-    """The columns that a line names, and whether it names any nearly."""
-    if known := known_headings(line.cells.values(), schema):
-        return known, 0
-    texts = [cell for cell in line.cells.values() if isinstance(cell, str)][:20]
-    return 0, all(near_heading(text, schema.by_name) for text in texts) and bool(texts)
-
-
-def _place_columns(table: Table, header: Line, open_ended: bool) -> dict[int, str]:
-    by_key = {heading_key(name): name for name in table.schema.by_name}
-    places: dict[int, str] = {}
-    others = {}
-    for place, cell in header.cells.items():
-        name = by_key.get(heading_key(str(cell)))
-        if name is None:
-            others[place] = str(cell)
-        elif name in places.values():
-            table.fault(header, name, "the column appears twice", "remove or rename one of the two")
-        else:
-            places[place] = name
-    absent = [column for column in table.schema.columns if column.name not in places.values()]
-    recent = [column.name for column in absent if column.is_recent]
-    absent = [column for column in absent if not column.is_recent]
-    ignored = []
-    for place, text in others.items():
-        meant = near_heading(text, [column.name for column in absent]) if len(others) < 1000 else None
-        if meant is None or (open_ended and not _is_meant(text, table.schema.by_name[meant])):
-            like = near_heading(text, recent) if len(others) < 1000 else None
-            ignored.append(shown(text) + (f" (rename it if it means {like})" if like else ""))
-            continue
-        column = table.schema.by_name[meant]
-        unit = f" (in {column.unit})" if column.unit else ""
-        fix = f"rename it to {meant}{unit}, or to something unlike it if it means something else"
-        table.fault(header, text[:60], f"unknown column {shown(text)}, which looks like '{meant}'", fix)
-        absent.remove(column)
-        if _is_meant(text, column):
-            places[place] = meant  # so that its cells are checked in the same run
-    for column in absent:
-        if column.required:
-            table.fault(header, column.name, "the column is missing", f"add a column headed {column.name}")
-    if ignored and not open_ended:
-        table.findings.note(f"{table.name}: ignored the extra column {listed(ignored)}.")
-    return places
-
-
-def _is_meant(text: str, column: Column) -> bool:
-    return column.required or is_slip(heading_key(text), heading_key(column.name))
 
 
 def _is_total(last: Row, above: list[Row], separator: str | None) -> bool:

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 # Leading apostrophes count too, or `'=x` could not be told from a protected `=x`.
 _FORMULA = re.compile(r"['\s]*[=+\-@＝＋－＠\t\r]")
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+_ESCAPE = re.compile("_x([0-9A-Fa-f]{4})_")  # how a workbook holds any character
 
 TEXT_FORMAT = "@"
 
@@ -28,13 +29,18 @@ def unprotect(text: str) -> str:
     return text[1:] if text.startswith("'") and _FORMULA.match(text, 1) else text
 
 
+def unescaped(text: str) -> str:
+    """A workbook's text as Excel shows it."""
+    return _ESCAPE.sub(lambda match: chr(int(match[1], 16)), text) if "_x" in text else text
+
+
 def put_cell(sheet: Worksheet, row: int, column: int, value: object) -> Cell:
     """Write one cell, counted from 1. Text stays text, also when it is edited; None and NaN stay blank."""
     cell = sheet.cell(row, column)
     if isinstance(value, float) and not math.isfinite(value):
         value = None if math.isnan(value) else str(value)
     if isinstance(value, str):
-        cell.value = _NOT_IN_XML.sub("\ufffd", value)
+        cell.value = re.sub("_(?=x[0-9A-Fa-f]{4}_)", "_x005F_", _NOT_IN_XML.sub("\ufffd", value))
         cell.data_type = "s"  # openpyxl takes `=1+1` for a formula and `#N/A` for an error
         cell.number_format = TEXT_FORMAT
         cell.quotePrefix = bool(_FORMULA.match(value))

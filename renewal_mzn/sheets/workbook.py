@@ -1,152 +1,144 @@
 """Excel workbooks. Only the sheets that are asked for are read, and only their filled cells."""
 
-from __future__ import annotations
-
-import io
 import re
-import warnings
-import zipfile
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import datetime, time
+from functools import cache
 from pathlib import Path
 from typing import Any
+from xml.etree.ElementTree import Element
 
 from renewal_mzn.sheets import limits
+from renewal_mzn.sheets.archive import SAVE_AGAIN, Archive, is_set, text_of
 from renewal_mzn.sheets.csv_file import read_bytes
 from renewal_mzn.sheets.findings import Refusal
 from renewal_mzn.sheets.grid import Grid, Line, Share, Unreadable, tidy
 from renewal_mzn.sheets.moments import Moment
+from renewal_mzn.sheets.text import unescaped
 
 SUFFIXES = (".xlsx", ".xlsm")
 
-_SPREADSHEET = "{http://schemas.openxmlformats.org/spreadsheetml/2006/main}"
-_SAVE_AGAIN = "open it in Excel or LibreOffice, and save it as .xlsx without a password"
 _UNCALCULATED = Unreadable(
     "the formula has no saved result", "open the workbook in Excel and save it, or type the value"
 )
-_LITERALS = re.compile(r'"[^"]*"|\[[^\]]*\]|\\.')
+_LITERALS = re.compile(r'"[^"]*"|\[(?![hms]+\])[^\]]*\]|[\\_*].')
+_LAST_COLUMN = 16_384
 
 
 class Workbook:
     def __init__(self, path: Path) -> None:
-        from openpyxl import load_workbook
-
         self._name = path.name
-        data = io.BytesIO(read_bytes(path))
+        data = read_bytes(path)
         with self._refusing_damage():
-            _check_unpacked_size(data, path.name)
-            self._book = load_workbook(data, read_only=True, data_only=True, keep_links=False)
-            self.sheet_names: list[str] = [sheet.title for sheet in self._book.worksheets]
+            self._archive = Archive(data, path.name)
+        self.sheet_names = list(self._archive.sheets)
 
     def grid(self, sheet_name: str) -> Grid:
+        part = self._archive.sheets[sheet_name]
+        rows: dict[int, dict[int, object]] = {}
+        hidden_rows, hidden_columns, areas, number = set(), set[int](), [], 0
         with self._refusing_damage():
-            sheet = self._book[sheet_name]
-            rows: dict[int, dict[int, object]] = {}
-            with sheet._get_source() as source:
-                parser = _parser(source, sheet)
-                for number, cells in parser.parse():
-                    values = ((cell["column"] - 1, _value(cell, sheet)) for cell in cells)
-                    if filled := {place: value for place, value in values if value not in (None, "")}:
-                        rows[number] = filled
-            if parser.merged_cells:
-                _fill_merged(rows, parser.merged_cells.mergeCell)
-            return Grid([Line(number, rows[number]) for number in sorted(rows)])
+            for tag, element in self._archive.elements(part.path, "col", "row", "mergeCell"):
+                if tag == "row":
+                    number = int(float(element.get("r", number + 1)))
+                    if cells := dict(self._cells(element)):
+                        rows[number] = cells
+                    if is_set(element, "hidden"):
+                        hidden_rows.add(number)
+                elif tag == "mergeCell":
+                    areas.append(element.attrib["ref"])
+                elif is_set(element, "hidden"):
+                    last = min(int(element.attrib["max"]), _LAST_COLUMN)
+                    hidden_columns.update(range(max(int(element.attrib["min"]) - 1, 0), last))
+            merged = _fill_merged(rows, areas)
+        lines = [Line(n, rows[n], None, merged.get(n), n in hidden_rows) for n in sorted(rows)]
+        return Grid(lines, None, frozenset(hidden_columns), part.is_hidden)
+
+    def _cells(self, row: Element) -> Iterator[tuple[int, object]]:
+        place = -1
+        for cell in row:
+            place = _place(cell.attrib["r"].rstrip("0123456789")) if "r" in cell.attrib else place + 1
+            if len(cell) and (value := self._value(cell)) not in (None, ""):
+                yield place, value
+
+    def _value(self, cell: Element) -> object:
+        kind, parts = cell.get("t"), {part.tag.rpartition("}")[2]: part for part in cell}
+        if "is" in parts:
+            return tidy(text_of(parts["is"]))
+        text = parts["v"].text if "v" in parts else None
+        if not text:
+            return _UNCALCULATED if "f" in parts and kind != "str" else None
+        if kind in ("s", "str", "inlineStr"):
+            return tidy(self._archive.texts[int(text)] if kind == "s" else unescaped(text))
+        if kind == "e":
+            return Unreadable(f"the cell shows the error {text}", "mend the formula, or type the value")
+        if kind == "b":
+            return text in ("1", "true")
+        formats, style = self._archive.number_formats, int(cell.get("s") or 0)
+        shape = _shape(formats[style] if style < len(formats) else "")
+        if kind == "d" or re.search("[dmhys]", shape):
+            return self._moment(text, shape, is_iso=kind == "d")
+        number = int(text) if text.lstrip("-").isdecimal() else float(text)
+        if "%" in shape:
+            return Share(number)
+        return text.zfill(len(shape)) if text.isdecimal() and re.fullmatch("00+", shape) else number  # 007
+
+    def _moment(self, text: str, shape: str, *, is_iso: bool) -> object:
+        from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH, from_excel, from_ISO8601
+
+        epoch = MAC_EPOCH if self._archive.counts_from_1904 else WINDOWS_EPOCH
+        try:
+            # A time of day is a length too, so that 24:00 is not taken for the epoch's second day.
+            is_length = not is_iso and ("[" in shape or (float(text) == 1 and not re.search("[dy]", shape)))
+            value: Any = from_ISO8601(text) if is_iso else from_excel(float(text), epoch, is_length)
+        except (OverflowError, ValueError):
+            return Unreadable(f"the cell is formatted as a date, but holds {text}", "change its format")
+        if not isinstance(value, datetime):
+            return value
+        # Exporters give every date a time of 00:00:00, while a typed time is shown without seconds.
+        has_time = value.time() != time() or ("h" in shape and "s" not in shape)
+        return Moment(value, has_time, shows_midnight="h" in shape and not has_time)
 
     @contextmanager
     def _refusing_damage(self) -> Iterator[None]:
         try:
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore")  # about styles and extensions that openpyxl drops
-                yield
+            yield
         except Refusal:
             raise
-        except Exception as error:  # zipfile, zlib, the XML parser and openpyxl each raise many kinds
-            raise Refusal(f"{self._name} is damaged, locked or no Excel workbook", _SAVE_AGAIN) from error
+        except Exception as error:  # zipfile, zlib and the XML parser each raise many kinds
+            raise Refusal(f"{self._name} is damaged, locked or no Excel workbook", SAVE_AGAIN) from error
 
 
-def _check_unpacked_size(data: io.BytesIO, name: str) -> None:
-    smaller = "remove the sheets, rows and pictures that the case does not need"
-    with zipfile.ZipFile(data) as archive:
-        parts = archive.infolist()
-        # zipfile never yields more than a part declares, so the declared sizes can be trusted.
-        size = sum(part.file_size for part in parts)
-        if size > limits.UNPACKED_BYTES:
-            limit = f"{limits.UNPACKED_BYTES:,}"
-            raise Refusal(f"{name} unpacks to {size:,} bytes, above the limit of {limit}", smaller)
-        if len(parts) > limits.WORKBOOK_PARTS:
-            raise Refusal(f"{name} has more than the limit of {limits.WORKBOOK_PARTS:,} parts", smaller)
-        for part in parts:
-            rows = tags = 0
-            with archive.open(part) as content:
-                while chunk := content.read(2**20):
-                    if b"<!ENTITY" in chunk and part.filename.endswith((".xml", ".rels")):
-                        raise Refusal(f"{name} holds XML entities, which unpack without limit", _SAVE_AGAIN)
-                    rows += chunk.count(b"</row>")
-                    tags += chunk.count(b"<")
-            if rows > limits.ROWS or tags > limits.CELLS:
-                raise Refusal(
-                    f"{name} has a sheet above the limit of {limits.ROWS:,} rows, or too wide", smaller
-                )
+@cache
+def _shape(number_format: str) -> str:
+    """How a positive number is shown, without the text that is shown as it stands."""
+    return _LITERALS.sub("", number_format.lower()).partition(";")[0].replace("standard", "")
 
 
-def _parser(source: Any, sheet: Any) -> Any:
-    """openpyxl's own sheet parser: its public readers hide merged cells or formulas without a result."""
-    from openpyxl.worksheet._reader import WorkSheetParser
+@cache
+def _place(letters: str) -> int:
+    from openpyxl.utils import column_index_from_string
 
-    class Parser(WorkSheetParser):
-        def parse_cell(self, element: Any) -> dict[str, Any]:
-            cell = super().parse_cell(element)
-            is_empty = cell["value"] is None and element.get("t") != "str"
-            if is_empty and element.find(f"{_SPREADSHEET}f") is not None:
-                cell["value"] = _UNCALCULATED
-            return cell
-
-    book = sheet.parent
-    return Parser(
-        source, sheet._shared_strings, True, book.epoch, book._date_formats, book._timedelta_formats
-    )
+    return int(column_index_from_string(letters)) - 1
 
 
-def _value(cell: dict[str, Any], sheet: Any) -> object:
-    value = cell["value"]
-    if value is None or value is _UNCALCULATED:
-        return value
-    if cell["data_type"] == "e":
-        return Unreadable(f"the cell shows the error {value}", "mend the formula, or type the value")
-    if isinstance(value, str):
-        return tidy(value.replace("_x000D_", "\r"))
-    if isinstance(value, datetime):
-        # Exporters give every date a time of 00:00:00, while a typed time is shown without seconds.
-        shape = _LITERALS.sub("", _number_format(cell, sheet)).lower()
-        has_time = value.time() != time() or ("h" in shape and "s" not in shape)
-        return Moment(value, has_time, shows_midnight="h" in shape and not has_time)
-    if (
-        type(value) in (int, float)
-        and cell["style_id"]
-        and "%" in _LITERALS.sub("", _number_format(cell, sheet))
-    ):
-        return Share(value)
-    is_styled_count = type(value) is int and value >= 0 and cell["style_id"]
-    if is_styled_count and re.fullmatch("00+", zeros := _number_format(cell, sheet)):
-        return str(value).zfill(len(zeros))  # 7, shown as 007
-    return value
+def _fill_merged(rows: dict[int, dict[int, object]], areas: list[str]) -> dict[int, dict[int, int]]:
+    """Repeat each merged cell down its filled rows. Returns `Line.merged`, by row."""
+    from openpyxl.utils import range_boundaries
 
-
-def _number_format(cell: dict[str, Any], sheet: Any) -> str:
-    from openpyxl.cell.read_only import ReadOnlyCell
-
-    return ReadOnlyCell(sheet, **cell).number_format or ""
-
-
-def _fill_merged(rows: dict[int, dict[int, object]], areas: Any) -> None:
-    """A cell merged downwards, such as a project beside its tasks, holds for each of its rows."""
-    budget = limits.CELLS
+    numbers, budget = sorted(rows), limits.CELLS
+    merged: dict[int, dict[int, int]] = {}
     for area in areas:
-        value = rows.get(area.min_row, {}).get(area.min_col - 1)
-        budget -= area.max_row - area.min_row
-        if budget < 0:
-            raise Refusal("it has too many merged cells", "unmerge them")
-        for number in range(area.min_row + 1, area.max_row + 1):
-            if value is not None and number in rows:
-                rows[number].setdefault(area.min_col - 1, value)
+        left, top, right, bottom = range_boundaries(area)
+        if (value := rows.get(top, {}).get(left - 1)) is None:
+            continue
+        for number in numbers[bisect_left(numbers, top) : bisect_right(numbers, bottom)]:
+            if (budget := budget - (right - left + 1)) < 0:
+                raise Refusal("it has too many merged cells", "unmerge them")
+            # A cell that the merge covers may have kept a value of its own.
+            covered = [place for place in range(left - 1, right) if place not in rows[number]]
+            merged.setdefault(number, {}).update(dict.fromkeys(covered, left - 1))
+            rows[number].setdefault(left - 1, value)
+    return merged

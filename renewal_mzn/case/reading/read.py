@@ -7,13 +7,16 @@ from pathlib import Path
 from renewal_mzn.case import limits, schema
 from renewal_mzn.case.model import Case, Settings
 from renewal_mzn.case.reading import network, works
+from renewal_mzn.case.reading.cautions import cautions
 from renewal_mzn.case.reading.rules import read_rules
 from renewal_mzn.case.reading.settings import SettingsReader
 from renewal_mzn.case.reading.sources import load_grids
 from renewal_mzn.case.reading.windows import resolve_dates
 from renewal_mzn.case.routes import with_all_routes
 from renewal_mzn.errors import bad_input
+from renewal_mzn.sheets.doubts import note_doubts
 from renewal_mzn.sheets.findings import Findings, shown
+from renewal_mzn.sheets.grid import Share
 from renewal_mzn.sheets.opening import existing_path
 from renewal_mzn.sheets.table import Table, lay_out, parse_rows, styles_of
 
@@ -67,10 +70,12 @@ def _read(path: Path, overrides: Mapping[str, object], findings: Findings) -> Ca
     for name, table in tables.items():
         if name != "settings":
             parse_rows(table, replace(styles[name], horizon=calendar.horizon if calendar else None))
+            note_doubts(table, styles[name])
+            _refuse_merged_sums(table)
     resolve_dates(tables.values(), calendar)
     nodes, links = network.read_nodes(tables["nodes"]), network.read_links(tables)
     places = network.places_of(tables["links"], nodes, links)
-    return Case(
+    case = Case(
         settings or Settings(periods=1),
         nodes,
         links,
@@ -80,8 +85,21 @@ def _read(path: Path, overrides: Mapping[str, object], findings: Findings) -> Ca
         network.read_demand(tables),
         read_rules(tables, places),
         name=(path.resolve().name if path.is_dir() else path.stem) or "case",
-        notes=tuple(findings.notes),
     )
+    return replace(case, notes=(*findings.notes, *(() if findings.has_faults else cautions(case, tables))))
+
+
+def _refuse_merged_sums(table: Table) -> None:
+    """A sum that is merged over several rows may be that of each, or of all together."""
+    for row in table.rows:
+        for name in row.repeats:
+            is_sum = table.schema.by_name[name].high == limits.MONEY or name in ("amount", "trains")
+            counts_once = isinstance(row[name], Share) or (name == "cancel_cost" and row.values.get("choice"))
+            if is_sum and row[name] and not counts_once:
+                problem = (
+                    f"{shown(row[name])} is merged with the row above, and would count once for each row"
+                )
+                table.fault(row, name, problem, "unmerge the cells, and give each row its own part")
 
 
 def _adjust(case: Case, overrides: Mapping[str, object], findings: Findings) -> Case:

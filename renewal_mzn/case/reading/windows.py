@@ -71,8 +71,8 @@ def _settle_years(table: Table, columns: list[str], calendar: Calendar) -> None:
     if doubtful:
         year = doubtful[0][1]
         table.findings.note(
-            f"{table.name}: row {listed([row for row, _ in doubtful])} has a number such as {year}, which was "
-            f"read as a period. For the year, write dates such as {year}-01-01 and {year}-12-31."
+            f"{table.name}: row {listed([row for row, _ in doubtful])} has a number such as {year}, "
+            f"which was read as a period. For the year, write dates such as {year}-01-01 and {year}-12-31."
         )
 
 

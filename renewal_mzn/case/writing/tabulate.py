@@ -12,6 +12,7 @@ from renewal_mzn.case.model import Booking, Case, Project, Rule, Task
 from renewal_mzn.case.periods import Calendar
 from renewal_mzn.sheets.dates import clock_text, parse_clock
 from renewal_mzn.sheets.moments import Moment
+from renewal_mzn.sheets.numerals import could_be_thousands
 from renewal_mzn.sheets.weekdays import days_text
 
 Record = dict[str, Any]  # a row, by column name
@@ -97,9 +98,7 @@ def _booked(booking: Booking, amount_column: str, case: Case) -> Iterator[Record
 
 def _percent(share: float) -> str:
     text = f"{Decimal(repr(share)).scaleb(2):f}"
-    return (
-        "all" if share == 1 else f"{text}{'0' * (len(text.partition('.')[2]) == 3)}%"
-    )  # 33.333 could be thousands
+    return "all" if share == 1 else f"{text}0%" if could_be_thousands(text) else f"{text}%"
 
 
 def _weekly(days: frozenset[int], from_hour: float, to_hour: float) -> Record:

@@ -17,6 +17,7 @@ from renewal_mzn.case.writing.tabulate import Record, tabulate
 from renewal_mzn.errors import OutputError, bad_input
 from renewal_mzn.files import staged
 from renewal_mzn.sheets.columns import TEXT_KINDS, Column
+from renewal_mzn.sheets.numerals import could_be_thousands
 from renewal_mzn.sheets.text import TEXT_FORMAT, protect, put_cell
 
 if TYPE_CHECKING:
@@ -102,7 +103,8 @@ def _csv_cell(value: object) -> str:
     if isinstance(value, datetime):
         return value.isoformat(" ", "seconds" if value.second else "minutes")
     if isinstance(value, Real):
-        return repr(float(value)).removesuffix(".0")
+        text = repr(float(value)).removesuffix(".0")
+        return text + "0" if could_be_thousands(text) else text
     return "" if value is None else str(value)
 
 
