@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from renewal_mzn.commands.export import export
     from renewal_mzn.commands.generate import generate
     from renewal_mzn.commands.import_gtfs import import_gtfs
+    from renewal_mzn.commands.import_works import import_works
     from renewal_mzn.commands.new import new
     from renewal_mzn.commands.plan import plan
     from renewal_mzn.commands.reproduce import reproduce
@@ -41,6 +42,7 @@ __all__ = [
     "export",
     "generate",
     "import_gtfs",
+    "import_works",
     "load_result",
     "new",
     "plan",

@@ -13,7 +13,7 @@ from contextlib import contextmanager
 import psutil
 
 import renewal_mzn
-from renewal_mzn.cli import cases, comparing, research, solving, studies, timetables
+from renewal_mzn.cli import cases, comparing, research, solving, studies, timetables, works
 from renewal_mzn.errors import RenewalError
 from renewal_mzn.solving.clock import Clock, outer_clock
 
@@ -27,7 +27,7 @@ def build_parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"%(prog)s {renewal_mzn.__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for group in (solving, comparing, studies, cases, timetables, research):
+    for group in (solving, comparing, studies, cases, works, timetables, research):
         group.add_commands(commands)
     return parser
 
