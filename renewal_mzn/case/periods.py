@@ -27,8 +27,10 @@ class Calendar:
     @property
     def horizon(self) -> tuple[date, date] | None:
         """The first and the last day."""
+        if self.start_date is None:
+            return None
         days = min(self.periods * self.period_hours / 24, limits.DAYS)
-        return self.start_date and (self.start_date, self.start_date + timedelta(math.ceil(days) - 1))
+        return self.start_date, self.start_date + timedelta(math.ceil(days) - 1)
 
     def window(
         self, earliest: When | None, latest: When | None, *, inwards: bool

@@ -128,21 +128,22 @@ class Places:
 
     def _through(self, stops: tuple[str, ...], closed: Collection[str], limit: float) -> Way | None:
         if len(stops) == 2:
-            return self._fastest(*stops, closed, (), limit)
+            return self._fastest(stops, closed, (), limit)
         # The fastest way on from the middle may turn back. So each half in turn gives way to the other.
         ways, halves = [], (stops[:2], stops[1:])
         for turn in (0, 1):
-            if one := self._fastest(*halves[turn], closed, {stops[2 - 2 * turn]}, limit):
+            if one := self._fastest(halves[turn], closed, {stops[2 - 2 * turn]}, limit):
                 other = self._fastest(
-                    *halves[1 - turn], closed, set(one.stations) - {stops[1]}, limit - one.minutes
+                    halves[1 - turn], closed, set(one.stations) - {stops[1]}, limit - one.minutes
                 )
                 ways += [Way(other.hops + one.hops if turn else one.hops + other.hops)] if other else []
         return min(ways, key=lambda way: way.minutes, default=None)
 
     def _fastest(
-        self, first: str, last: str, closed: Collection[str], avoided: Collection[str], limit: float
+        self, ends: tuple[str, ...], closed: Collection[str], avoided: Collection[str], limit: float
     ) -> Way | None:
         """Dijkstra's search. It stays near the section, so a long list on a large network is quick."""
+        first, last = ends
         reached_by: dict[str, Hop] = {}
         queue = [(0.0, Hop(first, first, "", True, 0))]
         while queue and last not in reached_by:

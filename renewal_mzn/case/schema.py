@@ -44,8 +44,8 @@ def _clock(name: str, meaning: str, default: float | None = None) -> Column:
     return Column(name, "clock", meaning, "hour of the day", default is None, default, high=24)
 
 
-def _recent(*columns: Column) -> tuple[Column, ...]:
-    return tuple(replace(column, required=False, is_recent=True) for column in columns)
+def _recent(*columns: Column, goes_with: tuple[str, ...] = ()) -> tuple[Column, ...]:
+    return tuple(replace(column, required=False, is_recent=True, goes_with=goes_with) for column in columns)
 
 
 # fmt: off
@@ -92,7 +92,7 @@ RULES: Mapping[str, RuleSchema] = {
     "ban": RuleSchema(
         "matching tasks do no work then", optional=("link", "project", "task")),
     "start": RuleSchema(
-        "matching tasks start only in periods that begin within one of their start rows",
+        "matching tasks begin only at a moment within one of their start rows",
         optional=("link", "project", "task")),
     "serves": RuleSchema(
         "the resource serves only the links and periods of its serves rows; "
@@ -177,12 +177,14 @@ _TABLES = (
         _name("task", "its name, unique within the project"),
         Column("duration", "duration", "how long it runs without a break, or how many shifts it works",
                "periods or shifts", required=True, low=1),
+        *_recent(replace(_clock("from_hour", "when each shift begins"), blank="no shifts"),
+                 goes_with=("to_hour", "shift_hours")),
         *_recent(
-            replace(_DAYS, meaning="the days on which a shift may begin"),
-            replace(_clock("from_hour", "when each shift begins"), blank="no shifts"),
             replace(_clock("to_hour", "when it ends; at or before from_hour means the next day"),
                     blank="none"),
             Column("shift_hours", "hours", "in place of to_hour: how long it is", "hours", blank="none"),
+            replace(_DAYS, meaning="the days on which a shift may begin"),
+            goes_with=("from_hour",),
         ),
         Column("min_rest", "duration", "least idle time before the next task", "periods", default=0),
         Column("max_rest", "duration", "most idle time before the next task", "periods", blank="no limit"),

@@ -4,6 +4,7 @@ from typing import Any
 
 import renewal_mzn
 from renewal_mzn.cli.flags import Commands, add_command
+from renewal_mzn.phrases import counted
 
 CASE_KINDS = "a folder for CSV tables, or a name that ends in .xlsx"
 
@@ -26,7 +27,9 @@ def add_commands(commands: Commands) -> None:
 def _validate(quiet: bool, **options: Any) -> int:
     summary = renewal_mzn.validate(**options).summary
     if not quiet:
-        counts = ", ".join(f"{count} {name}" for name, count in summary["counts"].items() if count)
+        counts = ", ".join(
+            counted(count, name.removesuffix("s")) for name, count in summary["counts"].items() if count
+        )
         print(f"The case is valid: {counts}.", *(f"Note: {note}" for note in summary["notes"]), sep="\n")
     return 0
 
@@ -42,12 +45,10 @@ def case_maker(name: str) -> Any:
     def run(quiet: bool, **options: Any) -> int:
         case = getattr(renewal_mzn, name)(**options)
         if not quiet:
-            counts = (
-                f"{len(case.links)} links, {len(case.relations)} relations, {len(case.projects)} projects"
-            )
-            print(
-                *case.notes, f"Wrote {options['out']}: {counts}, {case.settings.periods} periods.", sep="\n"
-            )
+            sizes = {"link": case.links, "relation": case.relations, "project": case.projects}
+            counts = ", ".join(counted(len(things), noun) for noun, things in sizes.items())
+            periods = counted(case.settings.periods, "period")
+            print(*case.notes, f"Wrote {options['out']}: {counts}, {periods}.", sep="\n")
         return 0
 
     return run

@@ -1,5 +1,8 @@
 """`validate`: read a case and say what is in it."""
 
+from collections.abc import Iterator
+
+from renewal_mzn.case.model import Case
 from renewal_mzn.case.reading.read import CaseSource, read_case
 from renewal_mzn.commands.result import Result
 from renewal_mzn.commands.run import Run, Settings
@@ -13,20 +16,29 @@ def validate(case: CaseSource, *, settings: Settings = None) -> Result:
     Its summary has the case's `counts`, and `notes` on what is allowed but may be unintended.
     """
     read = read_case(case, settings)
-    problem, notes = Problem(read), list(read.notes)
-    for number, project in enumerate(read.projects):
-        outcome = "so no schedule exists" if problem.must_do[number] else "so it will be cancelled"
-        if not problem.is_possible[number]:
-            notes.append(f"{project.name} does not fit its windows and rules even on its own, {outcome}.")
-        for k, resource in enumerate(read.resources):
-            if (need := problem.needs[problem.tasks_of[number], k].max()) > problem.available[k]:
-                notes.append(
-                    f"{project.name} needs {need:g} of {resource.name}, "
-                    f"and {resource.available:g} are available, {outcome}."
-                )
+    notes = [*read.notes, *_hopeless_projects(read)]
     counts = {
         name: len(getattr(read, name))
         for name in ("projects", "tasks", "resources", "links", "relations", "rules")
     }
     run = Run("validate", read, Clock(), None, 1, True, {}, notes)
     return run.finish("valid", None, None, {"counts": {"periods": read.settings.periods, **counts}}, {})
+
+
+def _hopeless_projects(case: Case) -> Iterator[str]:
+    problem = Problem(case)
+    reasons: dict[str, list[str]] = {}
+    for number, project in enumerate(case.projects):
+        needs = problem.needs[problem.tasks_of[number]].max(axis=0)  # by resource
+        reasons[project.name] = [
+            f"needs {needs[k]:g} of {case.resources[k].name}, and {problem.available[k]:g} are available"
+            for k in (needs > problem.available).nonzero()[0]
+        ]
+        if not problem.is_possible[number]:
+            reasons[project.name].insert(0, "does not fit its windows and rules even on its own")
+    for project in case.projects:
+        if reasons[project.name] and not all(reasons[way.name] for way in case.ways_of[project.name]):
+            outcome = f"{project.choice} will be done another way"
+        else:
+            outcome = "no schedule exists" if project.cancel_cost is None else "it will be cancelled"
+        yield from (f"{project.name} {reason}, so {outcome}." for reason in reasons[project.name])

@@ -34,9 +34,8 @@ class Column:
     low: float = 0
     high: float = limits.QUANTITY
     choices: tuple[str, ...] = ()
-    is_recent: bool = (
-        False  # an older file may have a column of this name, or one like it, for something else
-    )
+    is_recent: bool = False  # an older file may use this name, or one like it, for something else
+    goes_with: tuple[str, ...] = ()  # recent columns whose use shows that this one is meant too
 
 
 @dataclass(frozen=True)

@@ -13,6 +13,7 @@ from renewal_mzn.sheets.table import Row, Table
 _DECIMAL = re.compile(r"(\d*)[.,](\d+)")
 # What follows the point in a true decimal hour: a quarter, a half, or five minutes rounded.
 _HUNDREDTHS = ("00", "08", "17", "25", "33", "42", "50", "58")
+_MOST_SHOWN = 12
 
 Doubt = tuple[Row, str, str, str]  # the row, the column, how it was read, and what to write if that is wrong
 
@@ -20,15 +21,12 @@ Doubt = tuple[Row, str, str, str]  # the row, the column, how it was read, and w
 def note_doubts(table: Table, style: Style) -> None:
     for kind in (_day_fractions(table), _dotted_clocks(table), _thousands(table, style)):
         if doubts := list(kind):
-            row = doubts[0][0]
-            cells = "; ".join(
-                f"{column} {shown(row.cells[column])} was read as {reading}, and for {meant} write it so"
-                for each, column, reading, meant in doubts
-                if each is row
+            rows = list(dict.fromkeys(row.number for row, *_ in doubts))
+            cells = {f"{shown(row.cells[name])} as {read}": meant for row, name, read, meant in doubts}
+            table.findings.note(
+                f"{table.name}: in row {listed(rows)}, read {listed(list(cells), _MOST_SHOWN)}. "
+                f"If you meant {listed(list(cells.values()), _MOST_SHOWN)}, write that."
             )
-            others = list(dict.fromkeys(each.number for each, *_ in doubts))[1:]
-            more = f" The same goes for row {listed(others)}." if others else ""
-            table.findings.note(f"{table.name}, row {row.number}: {cells}.{more}")
 
 
 def _decimal_clocks(table: Table) -> Iterator[tuple[Row, str, re.Match[str]]]:

@@ -94,5 +94,6 @@ def _marks_thousands(text: str, mark: str, style: NumberStyle) -> bool:
 
 
 def _ambiguous(text: str, mark: str) -> Refusal:
-    whole, decimal = text.replace(mark, ""), f"{float(text.replace(',', '.')):.4f}"
-    return Refusal(f"{shown(text)} could be {whole} or {float(decimal):g}", f"write {whole} or {decimal}")
+    whole, decimal = text.replace(mark, ""), f"{float(text.replace(',', '.')):g}"
+    padded = decimal + "0" * could_be_thousands(decimal)
+    return Refusal(f"{shown(text)} could be {whole} or {decimal}", f"write {whole} or {padded}")

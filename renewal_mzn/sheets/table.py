@@ -159,9 +159,7 @@ def styles_of(tables: Iterable[Table]) -> dict[str, Style]:
 
 def parse_rows(table: Table, style: Style) -> None:
     """Fill in the values of all rows, and drop the rows that repeat another's key."""
-    for column in table.schema.columns:
-        if column.is_recent and column.name in table.columns and (misfit := _misfit(table, column, style)):
-            table.ignore(column.name, misfit)
+    _ignore_misfits(table, style)
     for column in table.schema.columns:
         _parse_column(table, column, style)
     if not table.schema.key:
@@ -181,6 +179,18 @@ def parse_rows(table: Table, style: Style) -> None:
     table.rows = kept
 
 
+def _ignore_misfits(table: Table, style: Style) -> None:
+    """A recent column none of whose values fit is an older file's extra column."""
+    filled = [
+        c for c in table.schema.columns if c.is_recent and any(c.name in row.cells for row in table.rows)
+    ]
+    misfits = {column.name: _misfit(table, column, style) for column in filled}
+    fitting = {name for name, problem in misfits.items() if problem is None}
+    for column in filled:
+        if (problem := misfits[column.name]) and fitting.isdisjoint(column.goes_with):
+            table.ignore(column.name, problem)
+
+
 def _misfit(table: Table, column: Column, style: Style) -> str | None:
     """What is wrong with a column's first value, if none of them fit."""
     problems = []
@@ -190,7 +200,7 @@ def _misfit(table: Table, column: Column, style: Style) -> str | None:
             return None
         except Refusal as refusal:
             problems.append(refusal.problem)
-    return problems[0] if problems else None
+    return problems[0]
 
 
 def _parse_column(table: Table, column: Column, style: Style) -> None:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-from datetime import date, datetime
+from datetime import date, datetime, time
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -48,4 +48,6 @@ def put_cell(sheet: Worksheet, row: int, column: int, value: object) -> Cell:
     cell.value = value
     if isinstance(value, date):
         cell.number_format = "yyyy-mm-dd hh:mm" if isinstance(value, datetime) else "yyyy-mm-dd"
+    elif isinstance(value, time):
+        cell.number_format = "hh:mm"
     return cell

@@ -144,7 +144,11 @@ def projects(separator, *rows):
         (";", "1\u00a0200,5 kr", "", 1200.5),
         (";", "39.000", "0,5", 39000),
         (";", "1,200", "0,5", 1.2),
-        (";", "1,125", "", 1.125),
+        (";", "1,125", "0,5", 1.125),
+        (";", "400.000 €", "0,5", 400_000),
+        (",", "€400,000", "0.5", 400_000),
+        (";", "Fr. 1'200.–", "", 1200),
+        (",", "1.1250", "", 1.125),
         (";", "1.000.000", "", 1e6),
     ],
 )
@@ -153,7 +157,17 @@ def test_numbers(separator, text, other, value, tmp_path):
     assert case.projects[0].cancel_cost == value
 
 
-@pytest.mark.parametrize(("separator", "text"), [(";", "39.000"), ("\t", "1,200")])
+@pytest.mark.parametrize(
+    ("separator", "text"),
+    [
+        (";", "39.000"),
+        ("\t", "1,200"),
+        (";", "1,125"),
+        (",", "CHF 1.125"),
+        (",", "1.250 kr"),
+        (";", "$1,250"),
+    ],
+)
 def test_an_ambiguous_number_names_its_cell(separator, text, tmp_path):
     (fault,) = faults_of(write_small(tmp_path, projects=projects(separator, ("Track", text), ("Wire",))))
     assert place(fault) == ("projects", 2, "cancel_cost") and "could be" in fault.problem
@@ -182,6 +196,8 @@ def test_an_ambiguous_number_names_its_cell(separator, text, tmp_path):
         "2027-03-20 24:00",
         "2027-03-21 00:00",
         "3/21/2027 12:00 AM",
+        "Sa, 20.03.2027",
+        "2027-W11-6",
         "46466",
         "46467.01",
     ],
@@ -217,6 +233,18 @@ def test_an_ambiguous_date_names_its_cell_unless_another_settles_it(tmp_path):
         ("Mon to Tue; Sundays", "016"),
         ("weekdays", "01234"),
         ("Weekends", "56"),
+        ("M-F", "01234"),
+        ("Mo bis Do", "0123"),
+        ("Di, Do", "13"),
+        ("Sa/So", "56"),
+        ("täglich", "0123456"),
+        ("du lundi au jeudi", "0123"),
+        ("di-je", "01236"),
+        ("mar. et mer.", "12"),
+        ("S-To", "01236"),
+        ("Må", "0"),
+        ("lör-sön", "56"),
+        ("mån till fre", "01234"),
     ],
 )
 def test_days(text, days, tmp_path):

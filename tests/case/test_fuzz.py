@@ -22,16 +22,22 @@ quick = settings(max_examples=80, derandomize=True, deadline=None, database=None
 TRICKY = (
     "|0|-1|1e400|nan|1,000|1.000|0.5|24|24:00|99:59|46450|46450.5|99999999|20270230|9999-12-31 23:59|"
     "0001-01-01|1999-01-01|03/04/2027|0/0/00|31 Feb 2027|2027-03-01 00:01|\"|'|>|a>|;|Total|%|²|٣|\0|"
-    "a|b|Track|Wire|dig|crew|NA|007|north|freight|all|ban|reserve|forward|periods|project|link|value"
+    "a|b|Track|Wire|dig|crew|NA|007|north|freight|all|ban|reserve|forward|periods|project|link|value|"
+    "50%|150%|2 days|3 nights|0 h|0800|22.30|2027|v. 9|2027-W53|W1|T|So-Do|Ash|Malmö Central|yes"
 )
 texts = st.sampled_from(TRICKY.split("|")) | st.text(max_size=6) | st.text("0123456789.,-/: e", max_size=12)
 values = texts | st.floats() | st.integers() | st.booleans() | st.dates() | st.datetimes() | st.times()
 positions = st.integers(0, 999)
 TABLES = SMALL | {
-    "tasks": "project,task,duration,start\nTrack,dig,2,\nTrack,tamp,1,9\nWire,string,3,\n",
-    "projects": "project,earliest,latest,after\nTrack,2027-03-02,2027-03-20,\nWire,,,Track\n",
+    "links": "link,from,to,capacity,direction,passes\na,Malmö C,NA,4.5,both,Ash\nb,NA,007,2,forward,\n",
+    "tasks": "project,task,duration,start,days,from_hour,to_hour,min_rest\n"
+    "Track,dig,2,2027-03-02,Sun-Thu,22,5,\nTrack,tamp,1,9,,,,1 day\nWire,string,3,,,,,\n",
+    "projects": "project,earliest,latest,after,choice\nTrack,2027-03-02,2027-03-20,,Job\nWire,,,Job,\n",
+    "blockings": "project,task,link,from,to,via,towards,track,amount\n"
+    "Track,dig,,Ash,007,NA,007,up,50%\nWire,string,a,,,,NA,,2\n",
     "bans": "link,project,task,earliest,latest\na,Track,dig,2,2027-03-04\n",
-    "rules": "rule,link,resource,days,from_hour,value\nreserve,a,,Sat,6,1\nserves,,crew,,,\n",
+    "rules": "rule,link,resource,days,from_hour,value,from\n"
+    "reserve,a,,Sat,6,1,\nserves,,crew,,,,\nrestriction,,,,22,all,Ash\n",
 }
 
 

@@ -15,8 +15,9 @@ RULES = "rule,link,project,task,resource,earliest,latest,days,from_hour,to_hour,
 
 def test_the_bundled_cases():
     report, week = (read_case(bundle.EXAMPLES / name) for name in ("report", "two-way-week"))
-    assert (report.name, report.settings.periods, len(report.tasks), report.notes) == ("report", 40, 15, ())
-    assert (week.settings.start_date, len(week.demand), week.notes) == (date(2027, 3, 2), 20, ())
+    assert (report.name, report.settings.periods, len(report.tasks)) == ("report", 40, 15)
+    assert (week.settings.start_date, len(week.demand)) == (date(2027, 3, 2), 20)
+    assert all(len(case.notes) == 1 and "dodge a closure" in case.notes[0] for case in (report, week))
 
 
 def test_only_settings_is_needed(tmp_path):
@@ -60,7 +61,7 @@ def test_windows_round_inwards_and_bans_outwards(earliest, latest, window, ban, 
         bans=f"earliest,latest\n{earliest},{latest}\n",
     )
     assert (case.projects[0].earliest, case.projects[0].latest) == window
-    assert case.rules == (Rule("ban", earliest=ban[0], latest=ban[1]),)
+    assert [(rule.earliest, rule.latest) for rule in case.rules] == [ban]
 
 
 def test_pinned_starts(tmp_path):
@@ -139,7 +140,7 @@ def test_rules_come_before_bans(tmp_path):
         ("budget", "value", "needs a value"),
         ("serves,a", "resource", "needs a resource"),
         ("serves,,,,crow", "resource", "write 'crew'"),
-        ("restriction,,,,,,,,,,1", "link", "needs a link"),
+        ("restriction,,,,,,,,,,1", "link", "fill in a link"),
         ("reserve,b,,,,,,,,,3", "value", "capacity of 2"),
         ("work_cost,,,,,,,,,,-1", "value", "negative"),
     ],

@@ -7,7 +7,7 @@ import pytest
 from renewal_mzn.case.reading.read import read_case
 from renewal_mzn.case.reading.schedule_file import read_starts
 from renewal_mzn.errors import InputError
-from tests.support.small_case import place, read_small
+from tests.support.small_case import place, read_line, read_small
 
 DIG, TAMP = ("Track", "dig"), ("Track", "tamp")
 OURS = (
@@ -118,3 +118,61 @@ def test_lenient_keeps_the_dates_when_the_calendar_has_shifted(settings, starts,
     assert "another calendar" in notes[0]
     with pytest.raises(InputError):
         read(OURS, settings)
+
+
+NIGHTS = {
+    "projects": "project,choice\nP,Job\nQ,Job\n",
+    "tasks": "project,task,duration,days,from_hour,to_hour\nP,W,2,Sun-Thu,22,5\nQ,W,1,,,\n",
+}
+WRITTEN = "project,task,start,end,start_date,end_date\nP,W,4,9,2027-03-01 22:00,2027-03-03 05:00\n"
+
+
+@pytest.fixture
+def read_nights(tmp_path):
+    def read_text(text, settings=None, **options):
+        (tmp_path / "schedule.csv").write_text(text, encoding="utf-8")
+        return read_starts(tmp_path, read_case(tmp_path / "case", settings), **options)
+
+    read_line(tmp_path / "case", **NIGHTS)
+    return read_text
+
+
+@pytest.mark.parametrize("lenient", [False, True])
+@pytest.mark.parametrize(
+    ("text", "start"),
+    [
+        (WRITTEN, 4),
+        (WRITTEN.replace("2027-03-01 22:00", "2027-03-04"), 16),
+        (WRITTEN.replace("2027-03-01", "2027-03-04"), 16),
+        (WRITTEN.replace("W,4", "W,28"), 28),
+        (WRITTEN.replace("W,4", "W,3"), 3),  # no shift begins then, which is for the checker to say
+        ("project,task,start\nP,W,2027-02-28\n", 0),
+        ("project,task,start\nP,W,v. 10\n", 32),
+    ],
+)
+def test_a_date_means_that_days_shift(text, start, lenient, read_nights):
+    assert read_nights(text, lenient=lenient) == {("P", "W"): start}
+
+
+@pytest.mark.parametrize(("date", "words"), [("2027-03-05", "a Fri"), ("2027-03-04 21:00", "but at 22:00")])
+def test_a_date_on_which_no_shift_begins(date, words, read_nights):
+    with pytest.raises(InputError, match=words):
+        read_nights(f"project,task,start\nP,W,{date}\n")
+
+
+def test_shifts_keep_their_dates_in_another_calendar(read_nights):
+    assert read_nights(WRITTEN, {"period_hours": 12}, lenient=True) == {("P", "W"): 2}
+
+
+def test_a_date_inside_a_long_period_is_noted(read_nights):
+    notes = []
+    starts = read_nights("project,task,start\nP,W,2027-03-10\n", {"period_hours": 168}, notes=notes)
+    assert starts == {("P", "W"): 2} and "2027-03-08 22:00" in notes[0]
+
+
+def test_another_way_takes_over_when_it_is_given_a_start(read_nights):
+    sheet, notes = "project,task,start,start_date,planned_start,choice\nP,W,4,,4,Job\nQ,W,,{},,Job\n", []
+    assert read_nights(sheet.format(""), notes=notes) == {("P", "W"): 4} and not notes
+    assert read_nights(sheet.format("2027-03-02"), notes=notes) == {("Q", "W"): 5}
+    assert "'Q' was given a start, so it replaces 'P'" in notes[0]
+    assert len(read_nights("project,task,start\nP,W,4\nQ,W,5\n")) == 2  # for the checker to refuse

@@ -15,6 +15,7 @@ from renewal_mzn.case import limits, schema
 from renewal_mzn.case.fingerprint import fingerprint
 from renewal_mzn.case.model import (
     Case,
+    Edges,
     Link,
     Node,
     Project,
@@ -28,10 +29,10 @@ from renewal_mzn.case.model import (
 )
 from renewal_mzn.case.reading.read import read_case
 from renewal_mzn.case.writing import reference
+from renewal_mzn.case.writing.tabulate import tabulate
 from renewal_mzn.case.writing.write import write_case
 from renewal_mzn.commands.new import new
 from renewal_mzn.errors import InputError
-from renewal_mzn.scheduling.checker import check
 from renewal_mzn.sheets.text import protect
 from tests.support.small_case import read_small
 
@@ -50,6 +51,8 @@ AWKWARD = [
     "a|b",
     "x\ny",
     "東京",
+    "P_x005F_1",
+    "_x0041__x000D_",
 ]
 FORMS = pytest.mark.parametrize("form", ["case", "case.xlsx"])
 
@@ -69,9 +72,16 @@ def awkward_case():
         (replace(links[0], not_with=tuple(AWKWARD[1:])), *links[1:]),
         tuple(Resource(name) for name in AWKWARD),
         (
-            replace(projects[0], after=tuple(AWKWARD[1:]), earliest=-70, latest=0, benefit=3),
-            replace(projects[1], earliest=7, latest=5),  # dates that hold no whole period
-            replace(projects[2], latest=46450),  # a period that looks like a date
+            replace(
+                projects[0],
+                after=tuple(AWKWARD[1:]),
+                earliest=-70,
+                latest=0,
+                edges=Edges(closing="date"),
+                benefit=3,
+            ),
+            replace(projects[1], earliest=7, latest=5, edges=Edges(-0.25, 0.25, "time")),  # no whole period
+            replace(projects[2], earliest=46450),  # a period that looks like a date
             *projects[3:],
         ),
         (Relation("+r", AWKWARD[0], "end", "=t", 0, routes=(Route("1", tuple(AWKWARD)),)),),
@@ -81,7 +91,8 @@ def awkward_case():
 
 @FORMS
 def test_cases_come_back_unchanged(form, tmp_path):
-    cases = [awkward_case(), read_case(bundle.EXAMPLES / "two-way-week"), read_case(new(tmp_path / "new"))]
+    cases = [awkward_case(), read_case(new(tmp_path / "new"))]
+    cases += [read_case(bundle.EXAMPLES / name) for name in ("two-way-week", "booked-fortnight")]
     for number, case in enumerate(cases):
         again = read_case(write_case(case, tmp_path / f"{number}{form}"))
         assert again == case
@@ -92,7 +103,9 @@ def test_no_name_is_written_as_a_formula(tmp_path):
     with (write_case(awkward_case(), tmp_path / "case") / "resources.csv").open(encoding="utf-8-sig") as file:
         assert [row[0] for row in csv.reader(file)][1:6] == ["'=1+1", "'-A", "''=x", "'@a", "NA"]
     sheet = openpyxl.load_workbook(write_case(awkward_case(), tmp_path / "case.xlsx"))["resources"]
-    assert [(cell.value, cell.data_type) for cell in sheet["A"][1:]] == [(name, "s") for name in AWKWARD]
+    assert [(cell.value, cell.data_type) for cell in sheet["A"][1:-2]] == [
+        (name, "s") for name in AWKWARD[:-2]
+    ]
     assert protect("O'Brien") == "O'Brien"
 
 
@@ -116,10 +129,21 @@ def test_the_example_is_the_same_in_both_forms_and_explains_every_column(tmp_pat
     assert workbook["projects"].column_dimensions["A"].number_format == "@"
 
 
-def test_all_projects_of_the_example_can_be_done(tmp_path):
-    case = read_case(new(tmp_path))
-    starts = [1, 3, 10, 17, 22, 26, 29, 36, 40, 43]
-    assert check(case, {task.key: start for task, start in zip(case.tasks, starts, strict=True)}) == []
+def test_bookings_are_written_as_they_were_put_and_generated_routes_are_not(tmp_path):
+    case = read_case(new(tmp_path / "new"))
+    tables = tabulate(case)
+    assert [tables["blockings"][0][name] for name in ("link", "from", "to", "amount")] == [
+        None,
+        "Bro",
+        "Dalsjö",
+        "50%",
+    ]
+    assert (tables["projects"][0]["earliest"], tables["projects"][0]["latest"]) == (
+        date(2027, 5, 3),
+        date(2027, 5, 13),
+    )
+    assert {row["relation"] for row in tables["routes"]} == {"Regional east", "Regional west"}
+    assert all(relation.routes for relation in case.relations)
 
 
 def test_the_fingerprint_follows_the_content_alone(tmp_path):

@@ -6,6 +6,7 @@ from datetime import date, datetime, time, timedelta
 
 import openpyxl
 import pytest
+import xlsxwriter
 from openpyxl.utils.datetime import CALENDAR_MAC_1904
 
 from renewal_mzn.case.reading.read import read_case
@@ -95,6 +96,55 @@ def test_faulty_cells(cell, value, column, words, book, tmp_path):
     book["resources"][cell] = value
     (fault,) = faults_of(saved(book, tmp_path))
     assert place(fault) == ("resources", 2, column) and words in str(fault)
+
+
+def test_a_percentage_is_a_share_only_where_one_is_taken(book, tmp_path):
+    for cell, shape in ((book["blockings"]["D2"], "0.0%"), (book["settings"]["B4"], "0%")):
+        cell.value, cell.number_format = 0.5, shape
+    book["blockings"]["D3"].number_format = '0" %"'  # a sign that is only shown
+    case = read_case(saved(book, tmp_path))
+    assert [blocking.amount for task in case.tasks for blocking in task.blockings] == [2.25, 2]
+    assert case.settings.coordination == 0.5
+
+
+@pytest.mark.parametrize(
+    ("sheet", "area", "column"),
+    [("projects", "B2:B3", "cancel_cost"), ("needs", "D2:D3", "amount"), ("blockings", "D2:D3", "amount")],
+)
+def test_a_merged_sum_is_never_multiplied(sheet, area, column, book, tmp_path):
+    book[sheet].merge_cells(area)
+    (fault,) = faults_of(saved(book, tmp_path))
+    assert place(fault) == (sheet, 3, column) and "unmerge" in fault.fix
+
+
+def test_a_merged_date_holds_down_and_across_but_money_not_across(book, tmp_path):
+    book["projects"].merge_cells("C2:D3")
+    book["resources"].merge_cells("B2:C2")
+    case = read_case(saved(book, tmp_path))
+    assert [(project.earliest, project.latest) for project in case.projects] == [(5, 8), (5, 8)]
+    assert (case.resources[0].available, case.resources[0].cost) == (10, 0)
+
+
+def test_what_is_hidden_is_read_with_a_note(book, tmp_path):
+    book["tasks"].row_dimensions[3].hidden = True
+    book["projects"].column_dimensions["B"].hidden = True
+    book["needs"].sheet_state = "hidden"
+    case = read_case(saved(book, tmp_path))
+    assert case == read_small(tmp_path / "folder")
+    for words, note in zip(("column cancel_cost", "row 3", "sheet needs"), case.notes, strict=True):
+        assert f"hidden {words}" in note
+
+
+def test_shared_texts_are_unescaped_once(tmp_path):
+    names = ["P_x005F_1", "_x0041_", "two\rlines"]
+    with xlsxwriter.Workbook(tmp_path / "case.xlsx") as book:
+        book.add_worksheet("settings").write_column(0, 0, ["setting", "periods"])
+        book.worksheets()[0].write_column(0, 1, ["value", 1])
+        sheet = book.add_worksheet("resources")
+        sheet.write_column(0, 0, ["resource", *names])
+        sheet.write_rich_string(4, 0, "partly ", book.add_format({"bold": True}), "bold")
+    found = [resource.name for resource in read_case(tmp_path / "case.xlsx").resources]
+    assert found == [*names[:2], "two\nlines", "partly bold"]
 
 
 def test_a_misnamed_sheet_is_not_ignored(book, tmp_path):

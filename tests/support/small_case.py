@@ -1,4 +1,4 @@
-"""A small case as text, which the other test_case_*.py files vary."""
+"""A small case as text, which the tests of reading vary."""
 
 from pathlib import Path
 
@@ -19,8 +19,19 @@ SMALL = {
     "blockings": "project,task,link,amount\nTrack,dig,a,2.5\nWire,string,b,2\n",
     "run_times": "link,train_type,minutes\na,freight,12.5\nb,freight,0\n",
     "relations": "relation,origin,destination,train_type,cancel_cost\nnorth,Malmö C,007,freight,5\n",
-    "demand": "relation,days,from_hour,to_hour,trains\nnorth,Mon-Fri,6,18,7.5\n",
+    "demand": "relation,days,from_hour,to_hour,trains,timing\nnorth,Mon-Fri,6,18,7.5,even\n",
     "routes": "relation,route,links\nnorth,1,a>b\n",
+}
+
+# A line A-B-C-D with stations between, and a slower single track from B to C by E. Day 1 is a Monday.
+LINE = dict.fromkeys(SMALL) | {
+    "settings": "setting,value\nperiods,56\nstart_date,2027-03-01\n",
+    "nodes": "node,name\nA,Alvik\nB,Berga\nC,Twin\nD,Twin\n",
+    "links": "link,from,to,capacity,direction,passes\n"
+    "AB,A,B,4,,Ash\nCB,C,B,6,,Beech|Birch\nCD,C,D,4,,\nBE,B,E,2,shared,Elm\nEC,E,C,2,shared,\nXY,X,Y,1,,\n",
+    "run_times": "link,train_type,minutes\nAB,t,10\nCB,t,30\nCB,fast,12\nCD,t,10\nBE,t,8\nEC,t,20\n",
+    "projects": "project\nP\n",
+    "tasks": "project,task,duration\nP,W,1\n",
 }
 
 
@@ -37,6 +48,10 @@ def write_small(folder: Path, encoding: str = "utf-8", **tables: str | None) -> 
 
 def read_small(folder: Path, **tables: str | None) -> Case:
     return read_case(write_small(folder, **tables))
+
+
+def read_line(folder: Path, **tables: str | None) -> Case:
+    return read_small(folder, **LINE | tables)
 
 
 def faults_of(source: object, settings: dict | None = None) -> tuple[Fault, ...]:

@@ -143,7 +143,7 @@ def _check_node_names(links: Table, nodes: Table) -> None:
                 report_unknown(links, end, rows, f"node {shown(name)}", meant, "nodes")
                 for row in rows:
                     row.values[end] = None
-    if placed and unplaced:
+    if placed and unplaced and "lat" in nodes.columns:
         names = listed([shown(name) for name in unplaced])
         nodes.findings.note(f"nodes: there is no row for {names}, so the map leaves them out.")
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import csv
 import io
 from collections.abc import Mapping, Sequence
-from datetime import datetime
+from datetime import datetime, time
 from numbers import Real
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -102,6 +102,8 @@ def _csv_cell(value: object) -> str:
         return protect(value)
     if isinstance(value, datetime):
         return value.isoformat(" ", "seconds" if value.second else "minutes")
+    if isinstance(value, time):
+        return value.isoformat("seconds" if value.second else "minutes")
     if isinstance(value, Real):
         text = repr(float(value)).removesuffix(".0")
         return text + "0" if could_be_thousands(text) else text
