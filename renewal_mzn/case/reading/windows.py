@@ -79,6 +79,8 @@ def _settle_years(table: Table, columns: list[str], calendar: Calendar) -> None:
 def _settle_midnights(table: Table) -> None:
     """Exporters give a bare date the time 00:00:00. After an earliest with a time of day, it is a time."""
     exact, whole = [], []
+    ends = (row[column] for row in table.rows for column in ("earliest", "latest"))
+    has_times = any(isinstance(end, Moment) and end.has_time for end in ends)
     for row in table.rows:
         earliest, latest = row["earliest"], row["latest"]
         if not (isinstance(latest, Moment) and latest.shows_midnight):
@@ -86,7 +88,7 @@ def _settle_midnights(table: Table) -> None:
         if isinstance(earliest, Moment) and earliest.has_time and earliest.at < latest.at:
             row.values["latest"] = replace(latest, has_time=True)
             exact.append(row.number)
-        elif not isinstance(earliest, Moment) or earliest.at < latest.at:
+        elif has_times or isinstance(row.cells["latest"], str):  # a date cell's format alone says little
             whole.append(row.number)
     for rows, reading in (
         (exact, "the moment at which that day begins. To include the day, write the date alone"),
