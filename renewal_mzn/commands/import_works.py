@@ -19,7 +19,7 @@ from renewal_mzn.phrases import counted
 from renewal_mzn.sheets.findings import Findings, listed, shown
 from renewal_mzn.sheets.opening import existing_path
 from renewal_mzn.sheets.text import protect
-from renewal_mzn.sources.works import merging
+from renewal_mzn.sources.works import account, merging
 from renewal_mzn.sources.works.draft import draft_map
 from renewal_mzn.sources.works.listing import read_rows
 from renewal_mzn.sources.works.map import read_map
@@ -68,10 +68,10 @@ def import_works(
     span = (Horizon(base.settings).begin, Horizon(base.settings).end) if base else None
     reader = WorksReader(read_rows(path, works_map, findings), works_map, places, span)
     rows = reader.works()
-    _check_any_used(rows, path)
+    account.check_any_used(rows, path.name)
     case = base or Case(merging.covering(rows, movable_days))
     projects = projects_of(rows, Horizon(case.settings), movable_days, works_map.join_ids)
-    _check_any_used(rows, path)
+    account.check_any_used(rows, path.name)
     merging.name_apart(projects, case, places)
     tables = merging.tables_with(projects, case, is_sketch=base is None)
     with tempfile.TemporaryDirectory() as scratch:  # so that only a case that can be read is written
@@ -84,7 +84,7 @@ def import_works(
     files = {}
     if out is not None:
         files = {"case": write_tables(tables, out), **_write_beside(Path(out), frame, published, projects)}
-    notes = [*_counts(rows, projects), *findings.notes, *reader.notes, *_warnings(base, projects, published)]
+    notes = [*account.counts(rows, projects), *findings.notes, *reader.notes, *account.warnings(base, projects, published)]
     return ImportedWorks(new, frame, published, (*notes, *new.notes), files)
 
 
@@ -113,66 +113,6 @@ def _base(into: CaseSource | None, network_only: bool) -> Case | None:
     if not case.links:
         raise bad_input(f"{case.name} has no links for the works", "add them, or leave out --into")
     return merging.without_works(case) if network_only else case
-
-
-def _check_any_used(rows: Sequence[Work], path: Path) -> None:
-    if not any(row.stretches for row in rows):
-        raise InputError(
-            Fault(
-                f"{reason}, in {counted(len(group), 'row')}: {group[0].detail}",
-                "correct the map or the list, since no row can be used",
-                path.name,
-                group[0].row,
-            )
-            for (_, reason), group in _by_reason(rows).items()
-        )
-
-
-def _by_reason(rows: Sequence[Work]) -> dict[tuple[str, str], list[Remark]]:
-    """A row's first remark for each outcome and reason, those left out first."""
-    groups: dict[tuple[str, str], list[Remark]] = {}
-    for row in sorted(rows, key=lambda row: bool(row.stretches)):
-        for key, remark in {(each.outcome, each.reason): each for each in reversed(row.remarks)}.items():
-            groups.setdefault(key, []).append(remark)
-    return groups
-
-
-def _counts(rows: Sequence[Work], projects: Sequence[NewProject]) -> list[str]:
-    used, movable = sum(bool(row.stretches) for row in rows), sum(bool(each.slack) for each in projects)
-    made = counted(len(projects), "project") + (
-        f", of which {movable} may move" if movable else " with fixed dates"
-    )
-    lines = [f"Read {counted(len(rows), 'row')}: {used} used, {len(rows) - used} left out. Made {made}."]
-    for (outcome, reason), group in _by_reason(rows).items():
-        first = group[0]
-        place = f"{first.sheet} row {first.row}".strip() + f" ({first.id})" * bool(first.id)
-        lines.append(
-            f"{len(group):6} {outcome}: {reason}. {'First, ' * (len(group) > 1)}{place}: {first.detail}"
-        )
-    return lines
-
-
-def _warnings(base: Case | None, projects: Sequence[NewProject], published: dict[TaskKey, int]) -> list[str]:
-    if base is None:
-        return [
-            "Without --into, each section is a link of its own, with a made-up capacity and no traffic. "
-            "Sections that overlap on the ground do not meet here."
-        ]
-    names = {project.name for project in projects}
-    kept = [project for project in base.projects if project.name not in names]
-    restrictions, notes = len(base.rules_of("restriction")), []
-    if kept or restrictions:
-        notes.append(
-            f"{base.name} keeps its own {counted(len(kept), 'project')} and "
-            f"{counted(restrictions, 'restriction')}. Any that are also in the list are now there twice: --network-only leaves them out."
-        )
-    if undated := [
-        shown(each.name) for each in kept if any(task.key not in published for task in each.tasks)
-    ]:
-        notes.append(
-            f"The published schedule has no dates for {listed(undated)}. Add them before you evaluate it."
-        )
-    return notes
 
 
 def _write_beside(

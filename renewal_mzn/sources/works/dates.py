@@ -17,15 +17,14 @@ from renewal_mzn.sheets.weeks import parse_week
 from renewal_mzn.sources.works.map import WorksMap, plain
 from renewal_mzn.sources.works.remarks import LeftOut
 
-DAY = timedelta(days=1)
+DAY, MINUTE = timedelta(days=1), timedelta(minutes=1)
 _YEARS = range(1950, 2150)  # beyond them lie slips, and the dates that stand for "none" and "never"
 _DATE = Column("date", "date", "")
 _LONGEST = 100  # characters of one range
-_ITEMS = re.compile(r"[\n;&|]|\+(?!\d\d:\d\d)|\band\b", re.IGNORECASE)
+_ITEMS = re.compile(r"[\n;&|+]|\band\b", re.IGNORECASE)
 _RANGE_MARK = re.compile(r"-+|\.\.+|\bto\b|/(?=\d{4}-)")
-_CLOCK = re.compile(
-    r"(?:,? |(?<=\d)t)(\d\d?)(?:[:h]|\.(?=\d\d$))(\d\d)(:\d\d(?:\.\d+)?)?( ?[ap]m)?(?:z|[+-]\d\d:\d\d)?$"
-)
+_CLOCK = re.compile(r"(?:,? |(?<=\d)t)(\d\d?)(?:[:h]|\.(?=\d\d$))(\d\d)(:\d\d(?:\.\d+)?)?( ?[ap]m)?z?$")
+_OFFSET = re.compile(r"(\d:\d\d:\d\d(?:\.\d+)?|\dT\d\d:\d\d)\+\d\d:\d\d")  # from UTC: a case keeps local time
 _YEARLESS = re.compile(r"\d\d?([./-])\d\d?\.?|\d\d?\.?[ -]?[^\W\d]{3,}\.?|[^\W\d]{3,} \d\d?")
 _BARE_WEEKS = (  # 14 and 14/2027; 2027-14; 2714
     (re.compile(r"\d\d?(?:[ /.-]+20\d\d)?"), r"w\g<0>"),
@@ -111,8 +110,10 @@ class DateReader:
             return self._point(text)
         except LeftOut as refusal:
             for mark in _RANGE_MARK.finditer(text[:_LONGEST]):
-                with suppress(LeftOut, ValueError):
+                try:
                     return self._between(text[: mark.start()].strip(), text[mark.end() :].strip())
+                except LeftOut as inner:  # one that the map can mend is the likelier cause
+                    refusal = refusal if inner.detail.endswith(_MEND) else inner
             raise refusal
 
     def _between(self, left: str, right: str) -> Period:
@@ -122,9 +123,7 @@ class DateReader:
             return Period(first.first, last if last.at > first.first.at else Moment(last.at + DAY, True))
         end = self._point(right)
         if re.fullmatch(r"\d\d?\.?", left) and not self.in_weeks:
-            return Period(
-                Moment(datetime.combine(end.first.at, time()).replace(day=int(left.strip(".")))), end.last
-            )
+            left = f"{end.first.at:%Y-%m}-{left.rstrip('.')}"
         first = self._point(left)
         if first.lacks_year and not end.lacks_year:
             year = self._year_of(end)
@@ -171,6 +170,8 @@ class DateReader:
         return Period(Moment(week.at), last, lacks_year and not self.week_one)
 
     def _date(self, text: str) -> Period:
+        if self.in_weeks and not re.search(r"\d{4}", text):
+            raise Refusal(f"{shown(text)} is not a week", _MEND)
         clock = _CLOCK.search(text)
         day = text[: clock.start()] if clock else text
         if yearless := _YEARLESS.fullmatch(day):
@@ -179,9 +180,10 @@ class DateReader:
             day += f" {clock[1]}:{clock[2]}{':00' * bool(clock[3] and not self.has_times)}{clock[4] or ''}"
         moment = parse_cell(day, _DATE, Style(date_orders=self.orders))
         assert isinstance(moment, Moment)
-        if moment.days > 1:
+        if moment.days > 1 or re.fullmatch(r"[^\W\d]+ \d\d? ?- ?\d\d", day):  # May 3-12 is not in 2012
             raise Refusal(f"{shown(text)} is not a date", _MEND)
-        return Period(moment, moment, bool(yearless))
+        is_late = clock and clock[1] == "24"  # as an end, 24:00 must not bring in the next day
+        return Period(moment, Moment(moment.at - MINUTE, True) if is_late else moment, bool(yearless))
 
     def _known_year(self, text: str) -> int:
         if self.year is None:
@@ -196,5 +198,6 @@ def year_in(text: str) -> int | None:
 
 
 def _split(text: str) -> list[str]:
+    text = _OFFSET.sub(r"\1", text)
     text = re.sub(r"\n(?=\s*(?:\d\d?:\d\d|-))|(?<=-)\s*\n", " ", text)  # a line may break inside an item
     return [item for part in _ITEMS.split(text) if (item := plain(part).strip(", ").replace("weeks", "week"))]

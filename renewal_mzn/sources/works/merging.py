@@ -18,7 +18,6 @@ from renewal_mzn.sources.works.rows import Work
 from renewal_mzn.sources.works.where import sketched_links
 
 SKETCH_CAPACITY = 10.0  # trains per hour; a list gives none, and shares need some
-REPLACES = "replaces a project of the case"
 _MINUTE = 1 / 60
 
 
@@ -46,7 +45,7 @@ def name_apart(projects: Sequence[NewProject], case: Case, places: Places | None
                 link for sites in project.tasks.values() for site in sites for link in site.links(places)
             }
             if links == {link for task in old.tasks for link in task.links}:
-                project.tell(REPLACES, f"{shown(name)} has the same name and links")
+                project.tell("replaces a project of the case", f"{shown(name)} has the same name and links")
                 taken.add(name)
                 continue
         label, count = project.works[0].label, 1

@@ -9,7 +9,7 @@ from renewal_mzn.sheets.dates import parse_clock
 from renewal_mzn.sheets.findings import Refusal, shown
 from renewal_mzn.sheets.moments import ALL_DAYS
 from renewal_mzn.sheets.weekdays import DAY_NAMES, day_languages, is_weekday, parse_days
-from renewal_mzn.sources.works.dates import DAY
+from renewal_mzn.sources.works.dates import DAY, MINUTE
 from renewal_mzn.sources.works.map import plain
 from renewal_mzn.sources.works.remarks import LeftOut, Tell, unknown_word
 
@@ -45,14 +45,14 @@ def clock(text: str, *, is_end: bool = False) -> timedelta | None:
     """22:00, 22.00, 22h00, 2200, 22 or 10 pm. None if the text is empty."""
     if not text:
         return None
-    spelled = re.sub(r" ?h$", "", plain(text))
+    spelled = re.sub(r"^(1899-12-3[01]|1900-01-01) | ?h$", "", plain(text))  # exporters' dates for a bare time
     if spelled.isdecimal():
         spelled = f"{spelled}:00" if len(spelled) < 3 else f"{spelled[:-2]}:{spelled[-2:]}"
     hours = parse_clock(re.sub(r"(?<=\d)\.(?=\d\d$)", ":", spelled))
     if hours is None or hours > 24:
         raise LeftOut("unreadable times", f"{shown(text)} is no time of day: write it like 22:00")
     moment = timedelta(minutes=int(hours * 60 + 1e-6))
-    return DAY if is_end and moment == DAY - timedelta(minutes=1) else moment
+    return DAY if is_end and moment == DAY - MINUTE else moment
 
 
 @dataclass(frozen=True)

@@ -186,5 +186,6 @@ def _amount(amount: float) -> object:
 
 
 def _runs(days: Sequence[date]) -> Iterator[tuple[date, date]]:
-    firsts, lasts = ([day for day in days if day + step not in days] for step in (-DAY, DAY))
+    known = set(days)
+    firsts, lasts = ([day for day in days if day + step not in known] for step in (-DAY, DAY))
     return zip(firsts, lasts, strict=True)

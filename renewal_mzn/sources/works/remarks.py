@@ -5,6 +5,8 @@ from typing import Literal, NamedTuple
 
 from renewal_mzn.sheets.findings import shown
 
+UNKNOWN_WORD = "word not in the map"
+
 Tell = Callable[[str, str], None]  # says that a row was changed: the reason, and the detail
 
 
@@ -26,4 +28,4 @@ class Remark(NamedTuple):
 
 
 def unknown_word(word: str, group: str) -> LeftOut:
-    return LeftOut("word not in the map", f"{shown(word)}: say what it means under [words.{group}]")
+    return LeftOut(UNKNOWN_WORD, f"{shown(word)}: say what it means under [words.{group}]")

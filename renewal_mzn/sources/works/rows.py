@@ -59,7 +59,7 @@ class WorksReader:
         self.works_map, self.horizon = works_map, horizon
         self.rows = [Cells(row, works_map) for row in rows]
         dates = self._texts("start", "end", "dates")
-        has_times = any(re.search(r"(?<![\d:])(?!0?0:00)\d\d?:\d\d", text) for text in dates)
+        has_times = any(re.search(r"(?<![\d:+])(?!0?0:00)\d\d?:\d\d", text) for text in dates)
         orders = orders_in(dates | self._texts("days_off", "when"), works_map)
         self._dates = DateReader(orders, works_map.week_one, has_times)
         self._languages = languages_in(self._texts("when", "days"))
@@ -70,11 +70,18 @@ class WorksReader:
             self.notes.append("An end at 23:59 was read as midnight.")
         if not has_times and any("0:00:00" in text for text in dates):
             self.notes.append("Every time in the dates is 00:00:00, so the dates were read as whole days.")
+        elif not has_times and any("0:00" in text for text in dates):
+            self.notes.append(
+                "Every time in the dates is 00:00, so a possession ends as its last date begins. "
+                'If whole days are meant, write "00:00" = "" under [words.dates].'
+            )
 
     def works(self) -> list[Work]:
         works, firsts = [Work(cells.row) for cells in self.rows], {}
         for work, cells in zip(works, self.rows, strict=True):
             try:
+                if cells.row.defect:
+                    raise LeftOut("not a row of works", cells.row.defect)
                 work.id = " ".join(" ".join(cells.all("id")).split())[:200]
                 self._read(work, cells)
                 first = firsts.setdefault((work.id, work.stretches, work.sites), work)
@@ -93,17 +100,15 @@ class WorksReader:
 
     def _read(self, work: Work, cells: Cells) -> None:
         """The first reason that fits leaves a row out, so the checks go from the coarse to the fine."""
-        if cells.row.defect:
-            raise LeftOut("not a row of works", cells.row.defect)
         cells.check_wanted()
         reader = replace(self._dates, year=year_in(cells.first("year")))
         periods = self._periods(cells, reader, work.tell)
-        if all(period.last.at >= period.first.at and self._is_outside(period) for period in periods):
+        if all(map(self._is_outside, periods)) and not cells.all("hours"):
             raise LeftOut("outside the horizon", f"{periods[0].first} to {periods[-1].last}")
         work.sites = self._sites.sites(cells, cells.amount(), work.tell)
         patterns = PatternReader(self._languages, self._has_masks, work.tell)
         timing = patterns.timing(cells.all("when"))
-        days_off = _days_off([*timing.days_off, *cells.all("days_off")], reader, periods)
+        days_off = _days_off([*map(self.works_map.words["dates"].within, timing.days_off), *cells.all("days_off")], reader, periods)
         stretches, refusals = [], []
         for index, period in enumerate(periods):
             for clockwork in self._clockworks(cells, patterns, timing, days_off, (index, len(periods))):
@@ -162,15 +167,13 @@ class WorksReader:
 
     def _is_outside(self, period: Period) -> bool:
         """By its dates: a night belongs to the day on which it begins."""
-        return bool(self.horizon and (period.last.at < self.horizon[0] or period.first.at >= self.horizon[1]))
+        first, last = sorted((period.first.at, period.last.at))
+        return bool(self.horizon and (last < self.horizon[0] or first >= self.horizon[1]))
 
     def _checked(self, stretch: Stretch) -> Stretch:
-        told = f"{stretch.begin:%Y-%m-%d %H:%M} to {stretch.end:%Y-%m-%d %H:%M}"
         days, longest = (stretch.end - stretch.begin) / DAY, self.works_map.longest_days
         if longest and stretch.is_round_the_clock and days > longest:
             raise LeftOut("too long", f"{days:.4g} days round the clock, and longest_days is {longest:g}")
-        if stretch.length < timedelta(minutes=1):
-            raise LeftOut("ends before it starts", told)
         return stretch
 
 
@@ -198,5 +201,4 @@ def _days_off(texts: list[str], reader: DateReader, periods: list[Period]) -> se
     ranges = [each for text in texts for year in years for each in replace(reader, year=year).ranges(text)]
     for backwards in (each for each in ranges if not each.dates):
         raise LeftOut("unreadable dates", f"the days off {backwards} end before they start")
-    first, last = min(each.first.at for each in periods).date(), max(each.last.at for each in periods).date()
-    return {day for each in ranges for day in each.dates if first <= day <= last}
+    return {day for each in ranges for day in each.dates}

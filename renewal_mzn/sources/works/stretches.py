@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from datetime import date, datetime, time, timedelta
 
 from renewal_mzn.sheets.moments import ALL_DAYS, Moment
-from renewal_mzn.sources.works.dates import DAY, Period
+from renewal_mzn.sources.works.dates import DAY, MINUTE, Period
 from renewal_mzn.sources.works.patterns import Pattern
 from renewal_mzn.sources.works.remarks import LeftOut, Tell
 
@@ -57,24 +57,25 @@ class Clockwork:
         if pattern.nights is not None:
             return self._shifts(period, pattern)
         if self.is_continuous is False or (self.is_continuous is None and pattern.days is not None):
-            return self._shifts(period, self._with_hours(period))
+            return self._shifts(*self._with_hours(period))
         if pattern.days is None or {day.weekday() for day in dates} <= pattern.days:
             return self._unbroken(period)
         if pattern.opens is None and pattern.closes is None:
             return self._shifts(period, replace(pattern, opens=timedelta(), closes=DAY))
         return [stretch for run in _runs(pattern) for stretch in self._shifts(period, run)]
 
-    def _with_hours(self, period: Period) -> Pattern:
+    def _with_hours(self, period: Period) -> tuple[Period, Pattern]:
         pattern, (first, last, _) = self.pattern, period
         if pattern.opens is not None or pattern.closes is not None:
-            return pattern
+            return period, pattern
         opens, closes = first.at - _midnight(first.at), _end(last) - _midnight(last.at)
         if first.has_time and (last.has_time or self.length) and (opens or closes % DAY):
             self.tell("hours taken from start and end", f"each shift has the clock times of {period}")
-            return replace(pattern, opens=opens, closes=closes if last.has_time else None)
+            period = period if closes else Period(first, Moment(last.at - MINUTE, True))  # its last shift's end
+            return period, replace(pattern, opens=opens, closes=closes if last.has_time else None)
         if pattern.days is None:
             raise LeftOut("no clock times", "it works daily, but nothing says from when to when")
-        return replace(pattern, opens=timedelta(), closes=DAY)
+        return period, replace(pattern, opens=timedelta(), closes=DAY)
 
     def _shifts(self, period: Period, pattern: Pattern) -> list[Stretch]:
         opens, closes, (first, last, _) = pattern.opens, pattern.closes, period
@@ -85,7 +86,7 @@ class Clockwork:
         else:
             raise LeftOut("no clock times", "its shifts need both a time to begin and a time to end")
         dates = period.dates
-        if self.ends_on_last_date and opens + length > DAY and not last.has_time:
+        if self.ends_on_last_date and opens + length > DAY and last.at.time() == time():
             dates = dates[:-1] or dates
         days = ALL_DAYS if pattern.days is None else pattern.days
         limit = last.at if last.at.time() != time() else datetime.max  # at 00:00, the date is meant
