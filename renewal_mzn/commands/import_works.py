@@ -13,10 +13,9 @@ from renewal_mzn.case.model import Case, TaskKey
 from renewal_mzn.case.places import Places
 from renewal_mzn.case.reading.read import CaseSource, read_case
 from renewal_mzn.case.writing.write import write_tables
-from renewal_mzn.errors import Fault, InputError, bad_input
+from renewal_mzn.errors import bad_input
 from renewal_mzn.files import write_text
-from renewal_mzn.phrases import counted
-from renewal_mzn.sheets.findings import Findings, listed, shown
+from renewal_mzn.sheets.findings import Findings, shown
 from renewal_mzn.sheets.opening import existing_path
 from renewal_mzn.sheets.text import protect
 from renewal_mzn.sources.works import account, merging
@@ -25,7 +24,7 @@ from renewal_mzn.sources.works.listing import read_rows
 from renewal_mzn.sources.works.map import read_map
 from renewal_mzn.sources.works.projects import Horizon, NewProject, projects_of
 from renewal_mzn.sources.works.remarks import Remark
-from renewal_mzn.sources.works.rows import Work, WorksReader
+from renewal_mzn.sources.works.rows import WorksReader
 
 _MOST_MOVABLE_DAYS = 3660
 
@@ -84,7 +83,12 @@ def import_works(
     files = {}
     if out is not None:
         files = {"case": write_tables(tables, out), **_write_beside(Path(out), frame, published, projects)}
-    notes = [*account.counts(rows, projects), *findings.notes, *reader.notes, *account.warnings(base, projects, published)]
+    notes = [
+        *account.counts(rows, projects),
+        *findings.notes,
+        *reader.notes,
+        *account.warnings(base, projects, published),
+    ]
     return ImportedWorks(new, frame, published, (*notes, *new.notes), files)
 
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import pytest
 
-from renewal_mzn import InputError, compare, evaluate, import_works, plan, read_case
+from renewal_mzn import InputError, compare, evaluate, plan, read_case
 from renewal_mzn.case.reading.schedule_file import read_starts
 from renewal_mzn.cli import main
 from tests.support.works_lists import NETWORK, imported, one_row, remarks, shifts
@@ -99,7 +99,8 @@ def busy_case(tmp_path):
         "tasks": "project,task,duration\nA,works,1\nB,works,1",
         "needs": "project,task,resource,amount\nA,works,crew,3",
         "blockings": "project,task,link,amount\nA,works,ALD-BIR,1\nB,works,ALD-BIR,1",
-        "rules": "rule,link,value,earliest,latest\nrestriction,CED-FER,1,,\nban,CED-DUN,,2027-04-13,2027-04-13",
+        "rules": "rule,link,value,earliest,latest\nrestriction,CED-FER,1,,",
+        "bans": "link,earliest,latest\nCED-DUN,2027-04-13,2027-04-13",
     }
     for name, text in tables.items():
         (folder / f"{name}.csv").write_text(text)

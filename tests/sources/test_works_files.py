@@ -38,13 +38,23 @@ def german_list(tmp_path):
         [],
         ["Nr", "Strecke", "Von", None, "Bis", None, "Tage", "Arbeitsweise", "Einschränkung", "Status"],
         [None, None, "Datum", "Zeit", "Datum", "Zeit"],
-        [71, "Aheim Hbf – Bdorf", may[6], time(22), may[9], time(4, 30), None, "durchgehend", "Totalsperrung"],
+        [
+            71,
+            "Aheim Hbf – Bdorf",
+            may[6],
+            time(22),
+            may[9],
+            time(4, 30),
+            None,
+            "durchgehend",
+            "Totalsperrung",
+        ],
         [None, "Bdorf – Cstadt", may[2], 22 / 24, may[5], "5.00", "Di-Do", "schichtweise außer 5.5.", 25],
         [72, "Bdorf", may[2], None, may[3], None, None, "Nacht", "eingleisig"],
         [73, "Bdorf", may[2], None, may[3], None, None, "Nacht", None, "Entwurf 2"],
         [74, "Bdorf", "#REF!", None, may[3]],
         ["Stand: 1. Dezember"],
-    ]  # fmt: skip
+    ]
     return workbook(tmp_path / "list.xlsx", ["C3:D3", "E3:F3", "A3:A4", "A5:A6"], Plan=rows)
 
 
@@ -117,9 +127,30 @@ def test_the_bundled_map_for_trafikverket(tmp_path):
     ]
     head += ["Begränsad  linjespår", "Begränsad  trafikplats-spår", "Trafik-avbrott"]
     rows = [
-        [1, "2027-05-07 22:00\n2027-05-21 22:00", "2027-05-09 14:00\n2027-05-23 14:00", "Periodisk kontinuerlig", "Al", "Ek", "N,U", "x", None, "x"],
-        [2, datetime(2027, 5, 2), datetime(2027, 5, 6), "Periodisk\nS-To 22:00-05:00\nEj 2027-05-03--2027-05-05", "Al", None, None, None, "x"],
-    ]  # fmt: skip
+        [
+            1,
+            "2027-05-07 22:00\n2027-05-21 22:00",
+            "2027-05-09 14:00\n2027-05-23 14:00",
+            "Periodisk kontinuerlig",
+            "Al",
+            "Ek",
+            "N,U",
+            "x",
+            None,
+            "x",
+        ],
+        [
+            2,
+            datetime(2027, 5, 2),
+            datetime(2027, 5, 6),
+            "Periodisk\nS-To 22:00-05:00\nEj 2027-05-03--2027-05-05",
+            "Al",
+            None,
+            None,
+            None,
+            "x",
+        ],
+    ]
     result = import_works(workbook(tmp_path / "list.xlsx", T27=[head, *rows]), "trafikverket")
     assert shifts(result, "1") == ["05-07 22:00 +40", "05-21 22:00 +40"]
     assert shifts(result, "2") == ["05-02 22:00 +7", "05-06 22:00 +7"]

@@ -26,7 +26,11 @@ WEEKENDS = ["05-07 22:00 +55", "05-14 22:00 +55"]
         ({"start": "3.5.2027 22.00", "end": "4.5.2027 5h00"}, "", nights(3)),
         ({"start": "03/05/2027", "end": "04/05/2027"}, 'date_order = "day first"', ["05-03 00:00 +48"]),
         ({"start": "05/03/2027", "end": "05/13/2027"}, "", ["05-03 00:00 +264"]),
-        ({"start": "2027-05-03\n2027-05-10", "end": "2027-05-03\n2027-05-11"} | TIMES | {"when": "daily"}, "", nights(3, 10, 11)),
+        (
+            {"start": "2027-05-03\n2027-05-10", "end": "2027-05-03\n2027-05-11"} | TIMES | {"when": "daily"},
+            "",
+            nights(3, 10, 11),
+        ),
         ({"dates": "3-4 May 2027; 10.05.-11.05.2027", "when": "22-05"}, "", nights(3, 4, 10, 11)),
         ({"dates": "3.5., 5.5. and 7.5.", "when": "2200-0500"}, YEAR, nights(3, 5, 7)),
         ({"dates": "May 3, 2027 to May 4, 2027"}, "", ["05-03 00:00 +48"]),
@@ -50,18 +54,26 @@ WEEKENDS = ["05-07 22:00 +55", "05-14 22:00 +55"]
         (WEEK | {"days_off": "2027-05-04 - 2027-05-08"}, "", ["05-03 00:00 +24", "05-09 00:00 +24"]),
         (WEEK | {"when": "Sun 24:00-04:00"}, "", ["05-10 00:00 +4"]),
         ({"start": "2027-05-03 22:00", "end": "2027-05-06 05:00", "when": "daily"}, "", nights(3, 4, 5)),
-        ({"start": "2027-05-03 22:00", "end": "2027-05-06 05:00", "days_off": "2027-05-04"}, "", ["05-03 22:00 +2", "05-05 00:00 +29"]),
+        (
+            {"start": "2027-05-03 22:00", "end": "2027-05-06 05:00", "days_off": "2027-05-04"},
+            "",
+            ["05-03 22:00 +2", "05-05 00:00 +29"],
+        ),
         ({"start": "2027-05-03", "end": "2027-05-04"} | TIMES, "", nights(3)),
         ({"start": "2027-05-07 22:00", "hours": "55"}, "", WEEKENDS[:1]),
         ({"weeks": "18-19", "when": "Fri 22:00 - Mon 05:00"}, YEAR, WEEKENDS),
         ({"weeks": "v2718, v2719", "when": "2200 Fri to 0500 Mon"}, "", WEEKENDS),
-        ({"weeks": "KW 18-19", "year": "2027", "days": "Fri-Mon", "when": "continuous"} | TIMES, "", WEEKENDS),
+        (
+            {"weeks": "KW 18-19", "year": "2027", "days": "Fri-Mon", "when": "continuous"} | TIMES,
+            "",
+            WEEKENDS,
+        ),
         ({"dates": "2027-W18 - 2027-W20", "when": "Fri 22:00-Mon 05:00 except week 20"}, "", WEEKENDS),
         ({"start_week": "52", "end_week": "1", "year": "2027"}, "", ["12-27 00:00 +336"]),
         ({"start_week": "1", "end_week": "1", "year": "2026"}, "", ["12-29 00:00 +168"]),
         ({"weeks": "6", "when": "Mon 22:00-05:00"}, "week_one = 2027-03-27", nights(3)),
     ],
-)  # fmt: skip
+)
 def test_the_shifts_of_a_row(tmp_path, cells, more, expected):
     assert shifts(one_row(tmp_path, cells, more), "X") == expected
 
@@ -99,12 +111,15 @@ def test_a_row_with_doubtful_times_is_left_out_with_the_cause(tmp_path, cells, r
     ("cells", "reason"),
     [
         ({"dates": "3.5.2027-4.5.2027; 20.5.2027-15.5.2027"}, "a period left out: ends before it starts"),
-        ({"start": "2027-05-03 22:00", "end": "2027-05-06 05:00", "when": "daily"}, "hours taken from start and end"),
+        (
+            {"start": "2027-05-03 22:00", "end": "2027-05-06 05:00", "when": "daily"},
+            "hours taken from start and end",
+        ),
         ({"start": "2027-05-03 22:00", "end": "2027-05-06"}, "no time at its end"),
         ({"start": "2027-05-03", "end": ""} | TIMES, "no end date"),
         (WEEK | {"when": "Sat/Sun 22:00-05:00"}, "two days read as one night"),
     ],
-)  # fmt: skip
+)
 def test_what_is_assumed_is_said(tmp_path, cells, reason):
     assert remarks(one_row(tmp_path, cells)) == [(2, "changed", reason)]
 

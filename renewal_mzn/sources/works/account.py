@@ -26,7 +26,9 @@ def check_any_used(works: Sequence[Work], list_name: str) -> None:
 def counts(works: Sequence[Work], projects: Sequence[NewProject]) -> list[str]:
     used, movable = sum(bool(work.stretches) for work in works), sum(bool(each.slack) for each in projects)
     made = counted(len(projects), "project") + (f", of which {movable} may move" if movable else ", pinned")
-    lines = [f"Read {counted(len(works), 'row')}: {used:,} used, {len(works) - used:,} left out. Made {made}."]
+    lines = [
+        f"Read {counted(len(works), 'row')}: {used:,} used, {len(works) - used:,} left out. Made {made}."
+    ]
     for (outcome, reason), group in _by_reason(works).items():
         lines.append(f"{len(group):5} {outcome}: {reason}" + ", such as" * (len(group) > 1))
         for each in _examples(group):
@@ -52,7 +54,9 @@ def warnings(base: Case | None, projects: Sequence[NewProject], published: Colle
             f"Warning: the copy of {base.name} keeps its own {own}. Any that are also in the list are now "
             "there twice; --network-only leaves them out."
         )
-    if undated := [shown(each.name) for each in kept if any(task.key not in published for task in each.tasks)]:
+    if undated := [
+        shown(each.name) for each in kept if any(task.key not in published for task in each.tasks)
+    ]:
         notes.append(f"The published schedule has no dates for {listed(undated)}. Add them to evaluate it.")
     return notes
 

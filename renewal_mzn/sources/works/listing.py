@@ -46,7 +46,8 @@ class Header:
         """By column: its own heading, then that joined to the heading above, which may span several."""
         above = self.grid.lines[self.index - 1]
         upper = _texts(above) if above.number == self.line.number - 1 else {}
-        lower, names = _texts(self.line), {}
+        lower = _texts(self.line)
+        names: dict[int, tuple[str, ...]] = {}
         for place in sorted({*upper, *lower}):
             over = upper.get(max((left for left in upper if left <= place), default=-1))
             own = lower.get(place) or upper[place]

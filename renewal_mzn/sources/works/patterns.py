@@ -45,7 +45,9 @@ def clock(text: str, *, is_end: bool = False) -> timedelta | None:
     """22:00, 22.00, 22h00, 2200, 22 or 10 pm. None if the text is empty."""
     if not text:
         return None
-    spelled = re.sub(r"^(1899-12-3[01]|1900-01-01) | ?h$", "", plain(text))  # exporters' dates for a bare time
+    spelled = re.sub(
+        r"^(1899-12-3[01]|1900-01-01) | ?h$", "", plain(text)
+    )  # exporters' dates for a bare time
     if spelled.isdecimal():
         spelled = f"{spelled}:00" if len(spelled) < 3 else f"{spelled[:-2]}:{spelled[-2:]}"
     hours = parse_clock(re.sub(r"(?<=\d)\.(?=\d\d$)", ":", spelled))

@@ -77,7 +77,8 @@ class WorksReader:
             )
 
     def works(self) -> list[Work]:
-        works, firsts = [Work(cells.row) for cells in self.rows], {}
+        works = [Work(cells.row) for cells in self.rows]
+        firsts: dict[object, Work] = {}
         for work, cells in zip(works, self.rows, strict=True):
             try:
                 if cells.row.defect:
@@ -108,7 +109,11 @@ class WorksReader:
         work.sites = self._sites.sites(cells, cells.amount(), work.tell)
         patterns = PatternReader(self._languages, self._has_masks, work.tell)
         timing = patterns.timing(cells.all("when"))
-        days_off = _days_off([*map(self.works_map.words["dates"].within, timing.days_off), *cells.all("days_off")], reader, periods)
+        days_off = _days_off(
+            [*map(self.works_map.words["dates"].within, timing.days_off), *cells.all("days_off")],
+            reader,
+            periods,
+        )
         stretches, refusals = [], []
         for index, period in enumerate(periods):
             for clockwork in self._clockworks(cells, patterns, timing, days_off, (index, len(periods))):

@@ -71,7 +71,9 @@ class Clockwork:
         opens, closes = first.at - _midnight(first.at), _end(last) - _midnight(last.at)
         if first.has_time and (last.has_time or self.length) and (opens or closes % DAY):
             self.tell("hours taken from start and end", f"each shift has the clock times of {period}")
-            period = period if closes else Period(first, Moment(last.at - MINUTE, True))  # its last shift's end
+            period = (
+                period if closes else Period(first, Moment(last.at - MINUTE, True))
+            )  # its last shift's end
             return period, replace(pattern, opens=opens, closes=closes if last.has_time else None)
         if pattern.days is None:
             raise LeftOut("no clock times", "it works daily, but nothing says from when to when")
