@@ -37,7 +37,7 @@ array[D] of float: trains;                      % sigma_r
 int: routes;
 set of int: P = 1..routes;
 array[P] of R: route_relation;
-array[P] of float: detour_hours;                % run time beyond the relation's fastest route
+array[P] of float: detour_hours;                % run time beyond the relation's usual route
 array[int] of string: route_name;
 
 % A departure is one way to serve a demand: a route, and a period that overlaps the demand's hours.
@@ -117,22 +117,24 @@ function float: share(float: nu, int: lag) = max(0.0, 1.0 - abs(nu - lag));
 array[T, 0..periods - 1] of T: back =
   array2d(T, 0..periods - 1, [(t - 1 + periods - lag) mod periods + 1 | t in T, lag in 0..periods - 1]);
 
-function array[T] of var float: use_of(int: a) = let {
+% The periods in which any train leaves.
+set of int: LEAVING = {t | t in T where exists(p in P)(card(departures_at[p, t]) > 0)};
+
+% The capacity constraint. A term is a passage by the trains that left some periods ago and have waited w.
+constraint forall(a in 1..tracks)(let {
   array[int] of int: term = [i | p in passages_of[a], lag in floor(enters[p])..ceil(leaves[p]),
                                  w in 0..most_waited[passage_stage[p]], i in [p, lag, w]];
   set of int: N = 1..length(term) div 3;
   array[N, 1..3] of int: at = array2d(N, 1..3, term);
   array[N] of float: weight = [(share(enters[at[n, 1]], at[n, 2]) + share(leaves[at[n, 1]], at[n, 2])) / 2
                               | n in N];
-  array[N] of int: stage = [passage_stage[at[n, 1]] | n in N];
-  array[N] of int: lag = [(at[n, 2] + at[n, 3]) mod periods | n in N];
+  array[N] of int: ago = [(at[n, 2] + at[n, 3]) mod periods | n in N];
+} in forall(t in {(left - 1 + lag) mod periods + 1 | lag in array2set(ago), left in LEAVING})(let {
+  array[int] of int: now = [n | n in N where back[t, ago[n]] in LEAVING];
   % lin_exp is the sum of weight[n] * running[...], and compiles three times faster than that sum.
-} in [lin_exp(weight, [running[stage[n], back[t, lag[n]], at[n, 3]] | n in N], 0.0) | t in T];
-
-% The capacity constraint.
-constraint forall(a in 1..tracks)(
-  let { array[T] of var float: use = use_of(a) } in forall(t in T)(use[t] <= capacity[track_link[a], t])
-);
+  var float: use = lin_exp([weight[n] | n in now],
+                           [running[passage_stage[at[n, 1]], back[t, ago[n]], at[n, 3]] | n in now], 0.0);
+} in use <= capacity[track_link[a], t]));
 constraint capacity_fixed -> forall(l in L, t in T)(capacity[l, t] = remaining[l, t]);
 
 %------------------------------------------------------------------------------------------------------

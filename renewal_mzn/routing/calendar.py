@@ -1,19 +1,23 @@
 """Traffic over the whole horizon: the affected cycles of days and their costs. Equal ones are routed once."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 
-from renewal_mzn.case.capacity import Closures
+import numpy as np
+
+from renewal_mzn.case.capacity import Closures, Sides
 from renewal_mzn.case.model import Case, Demand
-from renewal_mzn.routing.day import DayModel, DayOutcome
-from renewal_mzn.routing.layout import demand_on
+from renewal_mzn.routing.cache import Arrays, DiskCache, key_of
+from renewal_mzn.routing.cohorts import Cohorts, compiled
+from renewal_mzn.routing.day import LARGEST_WHOLE, DayModel, DayOutcome
+from renewal_mzn.routing.layout import DayLayout, demand_on
 from renewal_mzn.solving.clock import Clock, OutOfTime
 from renewal_mzn.solving.processes import usable_cores
 from renewal_mzn.solving.solvers import Solver
 from renewal_mzn.solving.workers import LocalWorkers, Workers
 
 Models = Mapping[int, DayModel]
-_WORTH_A_PROCESS = 3000  # arcs: a smaller day is solved sooner than it is sent
+_Job = tuple[int, Sequence[Closures]]  # a pattern, and closures with any variants of them
 
 
 class TrafficCalendar:
@@ -47,7 +51,9 @@ class TrafficCalendar:
         self.pattern = {cycle: pattern_of[weekday] for cycle, weekday in opening.items()}
         self.cycles = [cycle for cycle, pattern in self.pattern.items() if pattern >= 0]  # those with trains
         self.models: dict[int, DayModel] = {}
-        self._known: dict[tuple[int, bytes], DayOutcome] = {}
+        self.cache = DiskCache.of_user()
+        self._compiled: tuple[DayLayout, Cohorts, str] | None = None  # for all patterns, with the cache's key
+        self._known: dict[tuple[int, bytes, bool], DayOutcome] = {}
         self.days_routed = 0
 
     def cycle_of(self, day: int) -> int:
@@ -58,20 +64,37 @@ class TrafficCalendar:
         return range((cycle - 1) * self.cycle_days + 1, cycle * self.cycle_days + 1)
 
     def compile(self, clock: Clock, cycles: Iterable[int] | None = None) -> None:
-        """Make the models that `cycles` need. MiniZinc does the work, so threads are enough."""
+        """Make the models that `cycles` need. HiGHS does most of the work, so threads are enough."""
         wanted = set(self._demand) if cycles is None else {self.pattern[cycle] for cycle in cycles} - {-1}
         missing = sorted(wanted - set(self.models), key=lambda pattern: -len(self._demand[pattern]))
-        if missing:
-            with ThreadPoolExecutor(min(self.workers.count, usable_cores())) as pool:
-                made = pool.map(
-                    lambda pattern: DayModel(self.case, self._demand[pattern], clock, self.cycle_days),
-                    missing,
-                )
-                self.models = self.models | dict(zip(missing, made, strict=True))
+        if not missing:
+            return
+        if self._compiled is None:
+            layout = DayLayout(
+                self.case, [row for rows in self._demand.values() for row in rows], self.cycle_days
+            )
+            self._compiled = (
+                layout,
+                *compiled(layout, clock, self.cache, lambda: self._start_workers(layout, clock)),
+            )
+        layout, cohorts, key = self._compiled
+        per_period = Sides(self.case).capacity * layout.period_hours
+
+        def model(pattern: int) -> DayModel:
+            return DayModel(
+                layout.with_demand(self._demand[pattern]), cohorts, per_period, clock, self.cache, key
+            )
+
+        with ThreadPoolExecutor(min(self.workers.count, usable_cores())) as pool:
+            self.models = self.models | dict(zip(missing, pool.map(model, missing), strict=True))
+
+    def _start_workers(self, layout: DayLayout, clock: Clock) -> None:
+        if isinstance(self.workers, LocalWorkers) and len(layout.departure_route) > LARGEST_WHOLE:
+            list(self.workers.map(_load_code, None, range(self.workers.count), clock))
 
     @property
     def is_large(self) -> bool:
-        return any(len(model.usual_flow) > _WORTH_A_PROCESS for model in self.models.values())
+        return any(model.is_large for model in self.models.values())
 
     def closures(self, whole: Closures, cycle: int) -> Closures:
         """One cycle's part of the closures of the whole horizon."""
@@ -85,31 +108,70 @@ class TrafficCalendar:
         return self.route_cycles(affected, clock)
 
     def route_cycles(self, affected: Mapping[int, Closures], clock: Clock) -> dict[int, DayOutcome]:
-        if not self.models.keys() >= {self.pattern[cycle] for cycle in affected}:
-            self.compile(clock, affected)
-        keys = {cycle: (self.pattern[cycle], closures.key) for cycle, closures in affected.items()}
-        new = {key: affected[cycle] for cycle, key in keys.items() if key not in self._known}
-        order, jobs = list(new), [(pattern, closures) for (pattern, _), closures in new.items()]
-        if self.solver is None:
-            outcomes = self.ask(jobs, clock)
+        """As `route_each`, but by cycle, and with the user's solver if there is one."""
+        return dict(zip(affected, self._route_new(list(affected.items()), self.solver, clock), strict=True))
+
+    def route_each(self, jobs: Sequence[tuple[int, Closures]], clock: Clock) -> list[DayOutcome]:
+        """The outcome of each (cycle, closures). Raises OutOfTime rather than give a part."""
+        return self._route_new(jobs, None, clock)
+
+    def _route_new(
+        self, jobs: Sequence[tuple[int, Closures]], solver: Solver | None, clock: Clock
+    ) -> list[DayOutcome]:
+        self.compile(clock, (cycle for cycle, _ in jobs))
+        keys = [(self.pattern[cycle], closures.key, solver is None) for cycle, closures in jobs]
+        new = {key: (key[0], job[1]) for key, job in zip(keys, jobs, strict=True) if key not in self._known}
+        order, asked = list(new), list(new.values())
+        if solver is None:
+            outcomes = self.ask(asked, clock)
         else:
-            solver = self.solver
             outcomes = Workers().map(
-                lambda m, job: m[job[0]].route_with(job[1], solver, clock), self.models, jobs, clock
+                lambda m, job: m[job[0]].route_with(job[1], solver, clock), self.models, asked, clock
             )
         for position, outcome in outcomes:
             self._known[order[position]] = outcome
             self.days_routed += self.cycle_days
         if not all(key in self._known for key in new):
             raise OutOfTime
-        return {cycle: self._known[key] for cycle, key in keys.items()}
+        return [self._known[key] for key in keys]
 
     def ask(self, jobs: Sequence[tuple[int, Closures]], clock: Clock) -> Iterator[tuple[int, DayOutcome]]:
         """Route (pattern, closures) pairs until the clock ends, and yield each outcome with its position."""
-        is_local = isinstance(self.workers, LocalWorkers)
-        return (Workers() if is_local and not self.is_large else self.workers).map(
-            _route, self.models, jobs, clock
-        )
+        for position, arrays in self._work(_route, [(pattern, [each]) for pattern, each in jobs], clock):
+            yield position, DayOutcome.of_arrays(arrays)
+
+    def costs_near(
+        self, jobs: Sequence[tuple[int, Closures, Sequence[Closures]]], clock: Clock
+    ) -> Iterator[tuple[int, list[float]]]:
+        """For each (cycle, closures, variants of them) until the clock ends: its position and their costs."""
+        self.compile(clock, (cycle for cycle, *_ in jobs))
+        asked = [(self.pattern[cycle], [closures, *variants]) for cycle, closures, variants in jobs]
+        for position, (costs,) in self._work(_costs_near, asked, clock):
+            yield position, costs.tolist()
+
+    def _work(
+        self, function: Callable[[Models, _Job], Arrays], jobs: Sequence[_Job], clock: Clock
+    ) -> Iterator[tuple[int, Arrays]]:
+        """Take from the cache what it has, and leave only the rest to the workers."""
+        cache = self.cache if self.is_large else DiskCache()
+        left: list[tuple[int, str]] = []  # position and key
+        for position, job in enumerate(jobs):
+            if clock.expired:
+                return
+            model, closures = self.models[job[0]], job[1]
+            key = key_of(model.key, function.__name__, *(each.key for each in closures))
+            found = function(self.models, job) if all(map(model.fits, closures)) else cache.load(key)
+            if found is None:
+                left.append((position, key))
+            else:
+                yield position, found
+        workers = Workers() if isinstance(self.workers, LocalWorkers) and not self.is_large else self.workers
+        for done, arrays in workers.map(
+            function, self.models, [jobs[position] for position, _ in left], clock
+        ):
+            position, key = left[done]
+            cache.store(key, arrays)
+            yield position, arrays
 
     def forget_all_but(self, outcomes: Iterable[DayOutcome]) -> None:
         """Keep memory level during a long search."""
@@ -117,6 +179,15 @@ class TrafficCalendar:
         self._known = {key: outcome for key, outcome in self._known.items() if id(outcome) in kept}
 
 
-def _route(models: Models, job: tuple[int, Closures]) -> DayOutcome:
-    pattern, closures = job
-    return models[pattern].route(closures)
+def _route(models: Models, job: _Job) -> Arrays:
+    pattern, (closures,) = job
+    return models[pattern].route(closures).as_arrays()
+
+
+def _costs_near(models: Models, job: _Job) -> Arrays:
+    pattern, (closures, *variants) = job
+    return [np.array(models[pattern].costs_near(closures, variants))]
+
+
+def _load_code(shared: None, job: int) -> None:
+    """A worker imports this module in order to call it."""

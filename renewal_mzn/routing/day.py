@@ -1,19 +1,24 @@
 """The route model of one demand pattern, compiled once and then solved for any blockings."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from renewal_mzn.case.capacity import Closures, Sides
-from renewal_mzn.case.model import Case, Demand
+from renewal_mzn.case.model import Case
 from renewal_mzn.errors import SolverError
+from renewal_mzn.routing.cache import Arrays, DiskCache, key_of
+from renewal_mzn.routing.cohorts import Cohorts
 from renewal_mzn.routing.layout import ROUTE_MODEL, DayLayout
 from renewal_mzn.routing.network import FlowNetwork
-from renewal_mzn.routing.rerouting import rerouter
+from renewal_mzn.routing.rerouting import Disturbance
+from renewal_mzn.routing.whole_day import TOLERANCE, Routed, WholeDay, spread_optimum
 from renewal_mzn.solving import driver
 from renewal_mzn.solving.clock import Clock, OutOfTime
 from renewal_mzn.solving.solvers import Solver
+
+LARGEST_WHOLE = 3000  # arcs: a smaller day is solved whole sooner than it is narrowed down, sent or stored
 
 
 @dataclass(frozen=True)
@@ -32,6 +37,16 @@ class DayOutcome:
     flow_change: np.ndarray
     cut: Cut | None = None
 
+    def as_arrays(self) -> Arrays:
+        assert self.cut is not None
+        figures = np.array([self.extra_cost, self.cut.constant])
+        return figures, self.changed_arcs, self.flow_change, self.cut.sides, self.cut.prices
+
+    @classmethod
+    def of_arrays(cls, arrays: Arrays) -> "DayOutcome":
+        figures, changed_arcs, flow_change, sides, prices = arrays
+        return cls(float(figures[0]), changed_arcs, flow_change, Cut(float(figures[1]), sides, prices))
+
 
 def remaining_capacity(case: Case, closures: Closures | None = None) -> np.ndarray:
     """Trains per traffic period, by side and period of one day."""
@@ -49,40 +64,77 @@ def _remaining(per_period: np.ndarray, periods: int, closures: Closures | None) 
 
 
 class DayModel:
-    def __init__(self, case: Case, demand: tuple[Demand, ...], clock: Clock, days: int = 1) -> None:
-        self.layout = DayLayout(case, demand, days)
-        self._per_period = Sides(case).capacity * case.settings.traffic_period_hours
-        # One above nominal, so that MiniZinc never finds a capacity fixed at 0 and compiles it away.
-        data = self.layout.dzn(self.remaining() + 1, capacity_fixed=False)
-        self.network = FlowNetwork(driver.compile_linear(ROUTE_MODEL, [data], clock))
-        self._nominal = self.remaining().ravel()[self.network.slot]
-        self._rerouter = rerouter(self.network, self._nominal, clock)
-        self.usual_flow = self._rerouter.usual_flow
-        self.usual_prices = self._rerouter.usual_prices  # by capacity row
-        self.usual_cost = float(self.network.cost @ self.usual_flow)
-        self._usual_load = self.network.use @ self.usual_flow
-        self._row_side = self.network.slot // self.layout.periods
+    """`per_period` is the capacity by side, and `key` that of the cohorts in the cache."""
+
+    def __init__(
+        self,
+        layout: DayLayout,
+        cohorts: Cohorts,
+        per_period: np.ndarray,
+        clock: Clock,
+        cache: DiskCache,
+        key: str,
+    ) -> None:
+        self.layout, self._per_period = layout, per_period
+        self.network = network = FlowNetwork(layout, cohorts)
+        self._nominal = self._by_row(None)
+        demand = layout.trains, layout.demand_relation, layout.departure_demand, layout.departure_period
+        self.key = key_of(key, str(layout.periods), *demand, network.needless, network.slot, per_period)
+        self.is_large = len(network.cost) > LARGEST_WHOLE
+        self._solver: WholeDay | Disturbance
+        if self.is_large:
+            usual = cache.remember(self.key, lambda: spread_optimum(network, self._nominal, clock))
+            self._solver = Disturbance(network, Routed(*usual))
+        else:
+            self._solver = WholeDay(network, self._nominal, clock)
+        self.usual_flow, self.usual_prices = self._solver.usual  # by arc, and by capacity row
+        self.usual_cost = float(network.cost @ self.usual_flow)
+        self.undisturbed = self._outcome(self.usual_flow, self._cut(self.usual_prices))
+
+        # A side has several rows in a period: one for each direction and piece. Each gets a lane here.
+        order = np.argsort(network.slot, kind="stable")
+        lane = np.empty_like(order)
+        lane[order] = np.arange(len(order)) - np.searchsorted(network.slot[order], network.slot[order])
+        self._cell = network.slot // layout.periods, lane, network.slot % layout.periods  # by row
+        self._spare = np.full((len(per_period), lane.max() + 1, layout.periods), np.inf)  # usually, by cell
+        self._spare[self._cell] = self._nominal - network.use @ self.usual_flow
 
     def remaining(self, closures: Closures | None = None) -> np.ndarray:
         return _remaining(self._per_period, self.layout.periods, closures)
 
+    def _by_row(self, closures: Closures | None) -> np.ndarray:
+        return self.remaining(closures).ravel()[self.network.slot]
+
     def route(self, closures: Closures) -> DayOutcome:
-        routed = self._rerouter.solve(self.remaining(closures).ravel()[self.network.slot])
+        if self.fits(closures):
+            return self.undisturbed
+        routed = self._solver.solve(self._by_row(closures))
         return self._outcome(routed.flow, self._cut(routed.prices))
 
+    def costs_near(self, closures: Closures, variants: Sequence[Closures]) -> list[float]:
+        """The extra cost of each variant. One that differs little from `closures` is quick to find."""
+        disturbing = [n for n, variant in enumerate(variants) if not self.fits(variant)]
+        costs = np.full(len(variants), self.usual_cost)
+        if disturbing:
+            rows = [self._by_row(variants[n]) for n in disturbing]
+            costs[disturbing] = self._solver.costs_near(self._by_row(closures), rows)
+        return np.maximum(costs - self.usual_cost, 0).tolist()
+
+    def fits(self, closures: Closures) -> bool:
+        """Whether every train can run as usual, so that the day costs nothing extra."""
+        return bool((closures.lost[:, None] <= self._spare[closures.sides] + TOLERANCE).all())
+
     def overload(self, closures: Closures) -> float:
-        """The usual trains that no longer fit, on the worst link. With none, the day costs nothing extra."""
-        rows = np.flatnonzero(np.isin(self._row_side, closures.sides))
-        excess = self._usual_load[rows] - self.remaining(closures).ravel()[self.network.slot[rows]]
-        return float(np.bincount(self._row_side[rows], np.where(excess > 1e-6, excess, 0)).max(initial=0))
+        """The usual trains that no longer fit, on the worst side."""
+        return _worst(closures.lost[:, None] - self._spare[closures.sides])
 
     def clash(self, closures: Closures, outcomes: Iterable[DayOutcome]) -> float:
-        """The trains too many, on the worst link, if the ways round several closures are taken at once."""
-        load = self._usual_load + sum(
-            outcome.flow_change @ self.network.use_by_arc[outcome.changed_arcs] for outcome in outcomes
-        )
-        excess = load - self.remaining(closures).ravel()[self.network.slot]
-        return float(np.bincount(self._row_side, np.where(excess > 1e-6, excess, 0)).max(initial=0))
+        """The trains too many, on the worst side, if the ways round several closures are taken at once."""
+        excess = -self._spare
+        excess[closures.sides] += closures.lost[:, None]
+        for outcome in outcomes:
+            excess[self._cell] += outcome.flow_change @ self.network.use_by_arc[outcome.changed_arcs]
+        return _worst(excess)
 
     def route_with(self, closures: Closures, solver: Solver, clock: Clock) -> DayOutcome:
         """Solve the day from scratch through MiniZinc, with a solver of the user's choice."""
@@ -117,9 +169,14 @@ class DayModel:
         # The Lagrangian value bounds the cost for any prices, so the cut holds even if they are inexact.
         network = self.network
         row_prices = np.where(row_prices > 1e-9, row_prices, 0)
-        cheapest, _ = network.cheapest(network.cost + row_prices @ network.use)
+        cheapest, _ = network.cheapest(network.cost + network.use_by_arc @ row_prices)
         constant = network.trains @ cheapest[network.source] - row_prices @ self._nominal - self.usual_cost
         by_period = np.bincount(network.slot, row_prices, len(self._per_period) * self.layout.periods)
         prices = by_period.reshape(len(self._per_period), -1)
         sides = np.flatnonzero(prices.any(axis=1))
         return Cut(float(constant), sides, prices[sides])
+
+
+def _worst(excess: np.ndarray) -> float:
+    """`excess` is by side, lane and period."""
+    return float(np.where(excess > 10 * TOLERANCE, excess, 0).sum(axis=(1, 2)).max(initial=0))

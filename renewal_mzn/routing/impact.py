@@ -45,9 +45,9 @@ class DayImpact:
         return np.bincount(self.model.layout.route_relation, by_route, len(self.model.layout.relations))
 
     def rerouted(self, usual: "DayImpact | None") -> np.ndarray:
-        """Trains that run on another route than on the usual day, or without one, than the fastest."""
+        """Trains that run on another route than on the usual day, or without one, than their own."""
         if usual is None:
-            return self._by_relation(self.route_trains * (self.model.layout.detour_hours > 0))
+            return self._by_relation(self.route_trains * self.model.layout.is_detour)
         return self._by_relation(np.maximum(self.route_trains - usual.route_trains, 0))
 
     def link_trains(self) -> np.ndarray:

@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from copy import copy
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
@@ -72,16 +73,20 @@ def legs_of(case: Case, relation: Relation, route: Route) -> Iterator[tuple[Link
         yield link, backward
 
 
-class DayLayout:
-    """Everything is numbered from 0 here, and from 1 in MiniZinc."""
+def usual_minutes(relation: Relation, run_times: Sequence[float]) -> float:
+    """What a relation's delay is counted from, given its routes' run times."""
+    return run_times[0] if relation.diverts else min(run_times)
 
-    def __init__(self, case: Case, demand: tuple[Demand, ...], days: int = 1) -> None:
+
+class DayLayout:
+    """The routes of the relations in `demand`. Everything is numbered from 0 here, and from 1 in MiniZinc."""
+
+    def __init__(self, case: Case, demand: Sequence[Demand], days: int = 1) -> None:
         self.period_hours = hours = case.settings.traffic_period_hours
         self.days, self.periods = days, days * case.settings.traffic_periods
         self.link_count = len(case.links)
         wanted = {row.relation for row in demand}
         self.relations = [relation for relation in case.relations if relation.name in wanted]
-        number = {relation.name: index for index, relation in enumerate(self.relations)}
         # Waiting for a whole cycle or more only brings a train back to the same periods.
         longest_useful = [
             (self.periods - 1) * max(len(route.links) - 1 for route in relation.routes)
@@ -91,17 +96,27 @@ class DayLayout:
             min(math.floor(relation.max_wait_hours / hours + _ROUNDING), longest)
             for relation, longest in zip(self.relations, longest_useful, strict=True)
         ]
+        self._lay_out_routes(case)
+        self._lay_out_demand(demand)
+
+    def with_demand(self, demand: Sequence[Demand]) -> "DayLayout":
+        """The same relations and routes, with other rows of demand for some of them."""
+        other = copy(self)
+        other._lay_out_demand(demand)
+        return other
+
+    def _lay_out_demand(self, demand: Sequence[Demand]) -> None:
+        number = {relation.name: index for index, relation in enumerate(self.relations)}
         self.trains = np.array([row.trains for row in demand], float)
         self.demand_relation = np.array([number[row.relation] for row in demand], int)
         self.demand_day = np.array([row.from_hour // 24 for row in demand], int)
-        self._lay_out_routes(case)
-
-        first_route = np.searchsorted(self.route_relation, np.arange(len(self.relations) + 1))
+        self.demand_hour = np.array([(row.from_hour + row.to_hour) / 2 for row in demand], float)
+        first_route = np.searchsorted(self.route_relation, np.arange(len(self.relations) + 1)).tolist()
         departures = [
             (index, route, period)
             for index, row in enumerate(demand)
             for route in range(*first_route[number[row.relation] : number[row.relation] + 2])
-            for period in departure_periods(row, hours)
+            for period in departure_periods(row, self.period_hours)
         ]
         self.departure_demand, self.departure_route, self.departure_period = _columns(departures, 3, int)
 
@@ -110,7 +125,7 @@ class DayLayout:
         link_number = {link.name: index for index, link in enumerate(case.links)}
         pieces = [pieces_of(link, hours) for link in case.links]
         self.route_names: list[str] = []
-        route_relation, detour, stage_route, route_links = [], [], [], []
+        route_relation, detour, is_detour, stage_route, route_links = [], [], [], [], []
         passages: dict[Track, list[tuple[int, float, float, bool, bool]]] = defaultdict(list)
         for index, relation in enumerate(self.relations):
             totals = []
@@ -131,9 +146,13 @@ class DayLayout:
                 totals.append(minutes)
                 route_relation.append(index)
                 self.route_names.append(route.name)
-            detour += [round((total - min(totals)) / 60, 12) for total in totals]
+            usual = usual_minutes(relation, totals)
+            beyond = [max(0.0, round((total - usual) / 60, 12)) for total in totals]
+            detour += beyond
+            is_detour += [n > 0 if relation.diverts else extra > 0 for n, extra in enumerate(beyond)]
         self.route_relation, self.stage_route = np.array(route_relation, int), np.array(stage_route, int)
         self.detour_hours = np.array(detour, float)
+        self.is_detour = np.array(is_detour, bool)  # by route: not the timetabled one, or not a fastest
         self._route_links = _columns(route_links, 2, int)
         self.tracks = sorted(passages)
         self.track_link = np.array([track.link for track in self.tracks], int)

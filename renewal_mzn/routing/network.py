@@ -1,80 +1,116 @@
-"""The compiled route model, seen as flows on an acyclic network that share capacities.
+"""The route model of one demand pattern, as flows on an acyclic network that share capacities.
 
-MiniZinc's equality rows are the network's nodes and its flow variables the arcs. Each demand is a source,
-and a train's way from there (a departure with its waits, or a cancellation) is a path.
+Each demand is a source, and a train's way from there (a departure with its waits, or a cancellation) is a
+path. The arcs are copies of those that MiniZinc compiled for one cohort on each route.
 """
+
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
+from scipy.sparse import csgraph
 
-from renewal_mzn.errors import SolverError
-from renewal_mzn.solving.flatzinc import FlatModel
-from renewal_mzn.solving.linear import linear_program
-
-_FLOW_ARRAYS = ("cancelled", "departing", "onward", "waiting")
+from renewal_mzn.routing.cohorts import SINK, Cohorts
+from renewal_mzn.routing.layout import DayLayout
 
 
 class FlowNetwork:
-    def __init__(self, flat: FlatModel) -> None:
-        program = linear_program(flat)
-        capacity = program.columns(flat.outputs["capacity"].terms)
-        is_arc = np.diff(program.matrix.tocsc().indptr) > 0
-        is_arc[capacity] = False
-        arc_of = np.append(np.cumsum(is_arc) - 1, -1)
-        # The arcs of each of the model's arrays, with -1 for entries that are fixed at 0.
-        self.arcs = {
-            name: arc_of[program.columns(output.terms)]
-            for name, output in flat.outputs.items()
-            if name in _FLOW_ARRAYS
-        }
-        self.cancelled, self.departing = self.arcs["cancelled"], self.arcs["departing"]
-        self.cost = program.cost[is_arc]
+    """The arcs are the cancellations by demand, then the departures, then those of trains under way."""
 
-        limits = program.matrix[:, capacity].tocoo()
-        self.slot = limits.col  # for each capacity row: side * periods + period
-        self.use = sparse.csr_array(
-            sparse.diags_array(-1 / limits.data) @ program.matrix[limits.row][:, is_arc]
+    def __init__(self, layout: DayLayout, cohorts: Cohorts) -> None:
+        self.trains = layout.trains  # by demand
+        self.source = self.cancelled = np.arange(len(self.trains))  # by demand: its node, and an arc
+        self.departing = len(self.trains) + np.arange(len(layout.departure_route))  # by departure
+        depth, route = _depths_and_routes(cohorts)
+
+        # By route and period: a demand whose trains may leave then, or -1. Such demands share the way on.
+        feeding = np.full((len(layout.route_names), layout.periods), -1)
+        feeding[layout.departure_route, layout.departure_period] = layout.departure_demand
+        under_way = np.flatnonzero(depth > 0)
+        position, left = np.nonzero(feeding[route[under_way]] >= 0)
+        under_way = under_way[position]
+        first = np.append(
+            cohorts.cancelled[layout.demand_relation], cohorts.departing[layout.departure_route]
         )
-        self.use_by_arc = sparse.csr_array(self.use.T)
-        is_node = np.diff(program.matrix.indptr) > 0
-        is_node[limits.row] = False
-        if np.any(program.row_lower[is_node] != program.row_upper[is_node]) or program.offset:
-            raise SolverError(
-                "The compiled route model is not a flow network. Restore mzn/traffic/route.mzn."
-            )
-        self._orient(program.matrix[is_node][:, is_arc], program.row_upper[is_node])
+        # By arc: the compiled arc that it copies, and the period in which its trains left.
+        original = np.append(first, under_way)
+        period = np.concatenate([np.zeros_like(self.source), layout.departure_period, left])
 
-    def _orient(self, rows: sparse.csr_array, constants: np.ndarray) -> None:
-        """MiniZinc may write a row with either sign. Turn each so that what leaves its node counts as +1."""
-        sign = np.sign(constants)
-        shared = (rows @ rows.T).tocsr()
-        while not sign.all():
-            found = np.where(sign == 0, -np.sign(shared @ sign), sign)
-            if (found == sign).all():
-                raise SolverError("The compiled route model has flow that no demand feeds.")
-            sign = found
-        self.balance = sparse.csr_array(sparse.diags_array(sign) @ rows)
-        self.supply = sign * constants
-        entries = self.balance.tocoo()
-        self.sink = len(sign)
-        self.tail, self.head = np.zeros(len(self.cost), int), np.full(len(self.cost), self.sink)
-        leaving = entries.data > 0
-        self.tail[entries.col[leaving]] = entries.row[leaving]
-        self.head[entries.col[~leaving]] = entries.row[~leaving]
-        self.source = self.tail[self.cancelled]  # by demand
-        self.trains = self.supply[self.source]
-
-        depth = np.zeros(self.sink + 1, int)
-        while (depth[self.head] <= depth[self.tail]).any():
-            np.maximum.at(depth, self.head, depth[self.tail] + 1)
+        self.cost = cohorts.cost[original]
+        # By arc: a demand that feeds it, and the only one at level 0.
+        self.demand = np.concatenate([self.source, layout.departure_demand, feeding[route[under_way], left]])
+        self._connect(cohorts, original, period, layout.periods, len(first))
         by_tail = np.argsort(self.tail, kind="stable")
-        self.levels = [by_tail[depth[self.tail[by_tail]] == level] for level in range(depth[self.sink])]
+        level = depth[original[by_tail]]
+        self.levels = [by_tail[level == each] for each in np.unique(level)]  # arcs, by depth of their tail
         self._level_nodes = [np.unique(self.tail[arcs], return_index=True) for arcs in self.levels]
-        demand_at = np.zeros(self.sink + 1, int)
-        demand_at[self.source] = np.arange(len(self.source))
-        for arcs in self.levels:
-            demand_at[self.head[arcs]] = demand_at[self.tail[arcs]]
-        self.demand = demand_at[self.tail]  # by arc: a demand that feeds it, and the only one at level 0
+        self._count_use(layout, cohorts, original, period)
+
+        # The arcs of each of the model's arrays, with -1 for entries that are fixed at 0.
+        copies = np.full((len(cohorts.cost) + 1, layout.periods), -1)
+        copies[under_way, left] = np.arange(len(first), len(original))
+        self.arcs = {"cancelled": self.cancelled, "departing": self.departing}
+        for name, arcs in ("onward", cohorts.onward), ("waiting", cohorts.waiting):
+            self.arcs[name] = copies[arcs].swapaxes(1, 2).ravel()
+
+        # By arc: the weight of a detour, wait or cancellation that costs nothing. Ties go against them.
+        self.needless = np.zeros(len(self.cost))
+        self.needless[self.departing] = layout.is_detour[layout.departure_route]
+        self.needless[self.arcs["waiting"][self.arcs["waiting"] >= 0]] = 1
+        self.needless[self.cancelled] = 2 + max(layout.max_wait)
+        self.needless[self.cost > 0] = 0
+
+    def _connect(
+        self, cohorts: Cohorts, original: np.ndarray, period: np.ndarray, periods: int, first_arcs: int
+    ) -> None:
+        """Number the nodes: the sources, then each cohort's own, then the sink."""
+        tails, heads = (ends[original] * periods + period for ends in (cohorts.tail, cohorts.head))
+        nodes, tail = np.unique(tails[first_arcs:], return_inverse=True)
+        self.sink = len(self.source) + len(nodes)
+        self.tail = np.append(self.demand[:first_arcs], len(self.source) + tail)
+        self.head = len(self.source) + np.searchsorted(nodes, heads)
+        self.head[cohorts.head[original] == SINK] = self.sink
+
+    def _count_use(
+        self, layout: DayLayout, cohorts: Cohorts, original: np.ndarray, period: np.ndarray
+    ) -> None:
+        """A capacity row is a track in a period in which any train can use it."""
+        periods, entries = layout.periods, len(cohorts.use_arc)
+        shape = len(cohorts.cost), entries
+        copied = sparse.csr_array((cohorts.use_amount, (cohorts.use_arc, np.arange(entries))), shape)[
+            original
+        ]
+        arc, entry = np.repeat(np.arange(len(original)), np.diff(copied.indptr)), copied.indices
+        cell = cohorts.use_track[entry] * periods + (period[arc] + cohorts.use_lag[entry]) % periods
+        is_row = np.bincount(cell) > 0
+        track, when = np.divmod(np.flatnonzero(is_row), periods)
+        self.slot = layout.track_side[track] * periods + when  # by row: its place in a table of capacities
+        row = (np.cumsum(is_row) - 1)[cell]
+        self.use_by_arc = sparse.csr_array(
+            (copied.data, (arc.astype(np.int32), row.astype(np.int32))), (len(original), len(self.slot))
+        )
+        self.use = sparse.csr_array(self.use_by_arc.T)  # by row and arc, per train
+
+    @cached_property
+    def group(self) -> np.ndarray:
+        """By arc: a number that the arcs of one demand have in common, and of those that share its way on."""
+        inner = self.head != self.sink
+        joins = sparse.csr_array(
+            (np.ones(inner.sum()), (self.tail[inner], self.head[inner])), (self.sink,) * 2
+        )
+        return csgraph.connected_components(joins, directed=False)[1][self.tail]
+
+    @property
+    def supply(self) -> np.ndarray:
+        """By node."""
+        return np.append(self.trains, np.zeros(self.sink - len(self.trains)))
+
+    @property
+    def balance(self) -> sparse.csr_array:
+        """By node and arc: +1 for what leaves and -1 for what arrives."""
+        arcs = np.arange(len(self.cost))
+        entries = np.repeat([1.0, -1.0], len(arcs)), (np.append(self.tail, self.head), np.tile(arcs, 2))
+        return sparse.csr_array(entries, (self.sink + 1, len(arcs)))[:-1]
 
     def cheapest(self, prices: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The least price to the sink from each node, and from the beginning of each arc."""
@@ -112,3 +148,15 @@ class FlowNetwork:
         while (step := step @ arrive @ leave).nnz:
             total = total + step
         return sparse.csr_array(total)
+
+
+def _depths_and_routes(cohorts: Cohorts) -> tuple[np.ndarray, np.ndarray]:
+    """By compiled arc: the most arcs before it on any path, and for those under way, their route."""
+    inner = np.flatnonzero(cohorts.head != SINK)
+    tail, head = cohorts.tail[inner], cohorts.head[inner]
+    depth, route = np.zeros((2, cohorts.tail.max() + 2), int)  # by node, with the sink last
+    route[cohorts.head[cohorts.departing]] = np.arange(len(cohorts.departing))
+    while (depth[head] <= depth[tail]).any():
+        np.maximum.at(route, head, route[tail])
+        np.maximum.at(depth, head, depth[tail] + 1)
+    return depth[cohorts.tail], route[cohorts.tail]

@@ -1,12 +1,13 @@
-"""Solve the compiled route model for the capacities of one day, starting from the day without works.
+"""Solve a large day by generating only the rows and columns that the works make relevant.
 
-Both solvers here are exact and keep nothing from one day to the next, so a day costs the same wherever and
-in whatever order it is solved.
+Every demand starts on its usual flow, and every capacity row at its usual price. A column is a move: it takes
+trains of one demand from their usual flow to one path, and joins when the prices favour it. A row joins when
+it is overloaded, or has a price although it is no longer full. When nothing joins, the optimality conditions
+of the whole day hold. Nothing is kept from one day to the next, so the order of days does not matter.
 """
 
-import threading
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Sequence
+from copy import copy
 
 import highspy
 import numpy as np
@@ -14,200 +15,209 @@ from scipy import sparse
 
 from renewal_mzn.errors import SolverError
 from renewal_mzn.routing.network import FlowNetwork
-from renewal_mzn.solving.clock import Clock
-from renewal_mzn.solving.highs import add_columns, add_rows, optimise, quiet_highs, set_upper_limits
+from renewal_mzn.routing.whole_day import (
+    TOLERANCE,
+    Routed,
+    set_costs,
+    solved,
+    spread_optimum,
+    without_needless_changes,
+)
+from renewal_mzn.solving.highs import add_columns, add_rows, quiet_highs
+from renewal_mzn.solving.linear import Rows
 
-_LARGEST_WHOLE = 3000  # arcs: up to here, solving everything again beats finding out what to solve
-_TOLERANCE = 1e-7
-_DUAL, _PRIMAL = 1, 4  # HiGHS's simplex strategies
-
-
-@dataclass
-class Routed:
-    flow: np.ndarray  # by arc
-    prices: np.ndarray  # the report's lambda, by capacity row
-
-
-def rerouter(network: FlowNetwork, capacity: np.ndarray, clock: Clock) -> "WholeDay | Disturbance":
-    kind = WholeDay if len(network.cost) <= _LARGEST_WHOLE else Disturbance
-    return kind(network, capacity, clock)
-
-
-def _whole_program(network: FlowNetwork, capacity: np.ndarray) -> highspy.Highs:
-    highs = quiet_highs()
-    add_columns(highs, sparse.csc_array((0, len(network.cost))), network.cost)
-    add_rows(highs, network.use, np.full(len(capacity), -np.inf), capacity)
-    add_rows(highs, network.balance, network.supply, network.supply)
-    return highs
-
-
-def _solve(highs: highspy.Highs, clock: Clock | None = None) -> Any:
-    if not optimise(highs, clock):
-        raise SolverError("HiGHS found no routing, although cancelling every train is one.")
-    return highs.getSolution()
-
-
-def _routed(solution: Any, capacity_rows: int) -> Routed:
-    return Routed(
-        np.maximum(solution.col_value, 0), np.maximum(-np.array(solution.row_dual)[:capacity_rows], 0)
-    )
-
-
-class WholeDay:
-    """The simplex method, from the optimal basis of the day without works."""
-
-    def __init__(self, network: FlowNetwork, capacity: np.ndarray, clock: Clock) -> None:
-        self.network, self._capacity = network, capacity
-        highs = _whole_program(network, capacity)
-        usual = _routed(_solve(highs, clock), len(capacity))
-        self.usual_flow, self.usual_prices = usual.flow, usual.prices
-        basis = highs.getBasis()
-        self._basis = [[int(status) for status in side] for side in (basis.col_status, basis.row_status)]
-        self._local = threading.local()
-
-    def __getstate__(self) -> dict[str, Any]:
-        return {**vars(self), "_local": None}
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(state, _local=threading.local())
-
-    def solve(self, capacity: np.ndarray) -> Routed:
-        if not hasattr(self._local, "highs"):
-            self._local.highs = _whole_program(self.network, self._capacity)
-            self._local.basis = basis = highspy.HighsBasis()
-            basis.col_status, basis.row_status = (list(map(highspy.HighsBasisStatus, s)) for s in self._basis)
-            self._local.highs.setOptionValue("simplex_scale_strategy", 0)  # scaling would outlast clearSolver
-        highs = self._local.highs
-        highs.clearSolver()
-        set_upper_limits(highs, capacity)
-        highs.setBasis(self._local.basis)
-        return _routed(_solve(highs), len(capacity))
+_ABSENT = -1
+_WORTH_A_COLUMN = 3 * TOLERANCE  # the gain per train; above the solver's tolerance, so that the rounds end
+_ROUNDING = 1e-12  # relative, in the price of a path
+_OPTIONS = {
+    "presolve": "off",
+    "simplex_scale_strategy": 0,  # all coefficients are shares of one train
+    "simplex_dual_edge_weight_strategy": 1,  # Devex: cheap to restart
+    "dual_simplex_cost_perturbation_multiplier": 0.0,  # each restart would perturb afresh, and undo work
+}
 
 
 class Disturbance:
-    """Generate only the rows and columns that the works make relevant.
+    """What all days of a pattern start from."""
 
-    Every demand starts on its usual flow, and every capacity row at its usual price. A column moves trains
-    of one demand to one path, and joins when the prices favour it. A row joins when it is overloaded, or
-    has a price although it is no longer full. When nothing joins, the optimality conditions hold.
-    """
-
-    def __init__(self, network: FlowNetwork, capacity: np.ndarray, clock: Clock) -> None:
+    def __init__(self, network: FlowNetwork, usual: Routed) -> None:
         self.network = network
-        highs = _whole_program(network, capacity)
-        # An interior point spreads trains over equally good periods, and so leaves slack everywhere.
-        highs.setOptionValue("solver", "ipm")
-        highs.setOptionValue("run_crossover", "choose")
-        highs.setOptionValue("presolve", "off")
-        highs.setOptionValue("ipm_optimality_tolerance", 1e-12)
-        solution = _solve(highs, clock)
-        self.shares = network.shares(np.array(solution.col_value))
-        self.usual_flow = network.trains @ self.shares
-        self.usual_use = sparse.csr_array(network.use @ self.shares.T)  # per train, by row and demand
-        self.usual_load = network.use @ self.usual_flow
-        prices = -np.array(solution.row_dual)[: len(capacity)]
-        self.usual_prices = np.where((prices > _TOLERANCE) & (self.usual_load > capacity - 1e-6), prices, 0)
-        self.arc_prices = network.cost + self.usual_prices @ network.use
-        self.usual_cheapest = network.cheapest(self.arc_prices)
+        self.shares = network.shares(usual.flow)  # by demand and arc: the part of its trains
+        self.usual = usual = Routed(network.trains @ self.shares, usual.prices)
+        self.demand_use = self.shares @ network.use_by_arc  # by demand and row, per train
+        self.row_demands = sparse.csr_array(self.demand_use.T)
+        self.load = network.use @ usual.flow  # by row
+        self.arc_tolls = network.use_by_arc @ usual.prices
 
     def solve(self, capacity: np.ndarray) -> Routed:
-        problem = _RestrictedProblem(self, capacity)
+        problem = _Moves(self)
         try:
-            while problem.add_unsettled_rows() or problem.add_priced_columns():
-                problem.solve()
+            return without_needless_changes(self.network, lambda cost: problem.optimum(capacity, cost))
         except SolverError:  # the restricted problem is unscaled, for speed; the whole one is sturdier
-            return _routed(_solve(_whole_program(self.network, capacity)), len(capacity))
-        return Routed(np.maximum(problem.flow(), 0), problem.prices)
+            return spread_optimum(self.network, capacity)
+
+    def costs_near(self, capacity: np.ndarray, variants: Sequence[np.ndarray]) -> list[float]:
+        """The cost with each variant of a day's capacity, each solved from that day's optimum."""
+        cost, problem = self.network.cost, _Moves(self)
+        try:
+            problem.optimum(capacity, cost)
+            return [float(cost @ problem.fork().optimum(variant, cost).flow) for variant in variants]
+        except SolverError:
+            return [float(cost @ self.solve(variant).flow) for variant in variants]
 
 
-class _RestrictedProblem:
-    def __init__(self, usual: Disturbance, capacity: np.ndarray) -> None:
-        self.usual, self.network = usual, usual.network
-        self.room = capacity - usual.usual_load
-        self.added_load = np.zeros(len(capacity))
-        self.prices = usual.usual_prices
-        self.demand_prices = np.zeros(len(self.network.trains))
-        self.highs = quiet_highs()
-        self.highs.setOptionValue("presolve", "off")
-        self.highs.setOptionValue("simplex_scale_strategy", 0)
-        self.highs.setOptionValue("simplex_dual_edge_weight_strategy", 1)  # Devex: cheap to restart
-        self.moves: list[sparse.csr_array] = []  # by column: the change in each arc's flow per train
-        self.loads = sparse.csr_array((0, len(capacity)))  # and in each row's load
-        self.costs = np.zeros(0)
-        self.moved = np.zeros(0)
-        self.capacity_row = np.full(len(capacity), -1)
-        self.demand_row = np.full(len(self.network.trains), -1)
-        self.is_free = np.zeros(len(self.network.trains), bool)
+class _Moves:
+    """The restricted linear program. Its costs include the usual prices, so its duals are changes in price.
 
-    def flow(self) -> np.ndarray:
-        return self.usual.usual_flow + (self.moved @ sparse.vstack(self.moves) if self.moves else 0)
+    Every move has an upper bound, so the dual simplex method can resume after rows and moves have joined.
+    """
 
-    def add_unsettled_rows(self) -> bool:
-        slack = self.room - self.added_load
-        unsettled = (slack < -_TOLERANCE) | (slack * self.prices > _TOLERANCE)
-        rows = np.flatnonzero(unsettled & (self.capacity_row < 0))
-        if not len(rows):
-            return False
-        self.capacity_row[rows] = self.highs.getNumRow() + np.arange(len(rows))
-        loads = sparse.csr_array(self.loads[:, rows].T)
-        add_rows(self.highs, loads, np.full(len(rows), -np.inf), self.room[rows])
-        if (usual_prices := self.usual.usual_prices[rows]).any():
-            # From here on the row's own dual is its price.
-            self.costs = self.costs - usual_prices @ loads
-            self.highs.changeColsCost(len(self.costs), np.arange(len(self.costs), dtype=np.int32), self.costs)
+    def __init__(self, start: Disturbance) -> None:
+        self.start, self.network = start, start.network
+        rows, arcs = self.network.use.shape
+        self.highs = _new_highs()
+        self.arc_prices = self.network.cost + start.arc_tolls
+        # By capacity row.
+        self.room = np.zeros(rows)  # beyond the usual load
+        self.added_load, self.added_price = np.zeros(rows), np.zeros(rows)
+        self.capacity_row = np.full(rows, _ABSENT)  # its number in HiGHS
+        # By demand.
+        self.demand_row = np.full(len(self.network.trains), _ABSENT)
+        self.is_free = np.zeros(len(self.network.trains), bool)  # has a move for each of its first arcs
+        # By move.
+        self.column, self.demand = np.zeros(0, int), np.zeros(0, int)
+        self.moved = np.zeros(0)  # trains
+        self.paths = sparse.csr_array((0, arcs))  # and by arc
+        self.loads = sparse.csr_array((0, rows))  # and by capacity row: the change per train
+
+    def fork(self) -> "_Moves":
+        other = copy(self)
+        for name in ("capacity_row", "demand_row", "is_free"):  # the others are replaced, never changed
+            setattr(other, name, getattr(self, name).copy())
+        other.highs = _new_highs()
+        if self.highs.getNumCol():
+            other.highs.passModel(self.highs.getLp())
+            other.highs.setBasis(self.highs.getBasis())
+        return other
+
+    def optimum(self, capacity: np.ndarray, cost: np.ndarray) -> Routed:
+        """`capacity` is by row and `cost` by arc."""
+        start = self.start
+        is_stale = self._set_room(capacity - start.load) | self._set_costs(cost + start.arc_tolls)
+        if is_stale:
+            self._solve()
+        while self._grow():
+            self._solve()
+        taken = np.bincount(self.demand, self.moved, len(self.network.trains))
+        flow = start.usual.flow + self.moved @ self.paths - taken @ start.shares
+        return Routed(np.maximum(flow, 0), np.maximum(start.usual.prices + self.added_price, 0))
+
+    def _set_room(self, room: np.ndarray) -> bool:
+        """Whether the program has to be solved again. It must hold a way to meet the new limits."""
+        changed = np.flatnonzero((room != self.room) & (self.capacity_row != _ABSENT))
+        self.room = room
+        if len(changed):
+            self.highs.changeRowsBounds(len(changed), self.capacity_row[changed], *self._limits(changed))
         # Whatever usually crosses a row that lost capacity must be free to give way.
         crossing = np.zeros_like(self.is_free)
-        crossing[self.usual.usual_use[rows[self.room[rows] < -_TOLERANCE / 10]].indices] = True
+        crossing[self.start.row_demands[np.flatnonzero(room < -TOLERANCE / 10)].indices] = True
         first = self.network.levels[0]
-        self._add_columns(
-            first[(crossing & ~self.is_free)[self.network.demand[first]]], *self.usual.usual_cheapest
-        )
+        first = first[(crossing & ~self.is_free)[self.network.demand[first]]]
         self.is_free |= crossing
-        self.highs.setOptionValue("simplex_strategy", _DUAL)
+        if len(first):
+            self._add_moves(first, *self.network.cheapest(self.arc_prices))
+            self._add_rows(self._unsettled())
+        return len(first) > 0 or bool(self._unsettled()[changed].any())
+
+    def _set_costs(self, arc_prices: np.ndarray) -> bool:
+        if np.array_equal(arc_prices, self.arc_prices):
+            return False
+        self.arc_prices = arc_prices
+        set_costs(self.highs, self._move_costs(self.paths, self.demand, arc_prices), self.column)
         return True
 
-    def add_priced_columns(self) -> bool:
+    def _move_costs(self, paths: sparse.csr_array, demands: np.ndarray, arc_prices: np.ndarray) -> np.ndarray:
+        return paths @ arc_prices - (self.start.shares @ arc_prices)[demands]
+
+    def _unsettled(self) -> np.ndarray:
+        """By capacity row: overloaded, or priced although it is not full."""
+        slack, prices = self.room - self.added_load, self.start.usual.prices + self.added_price
+        return (slack < -TOLERANCE) | (slack * prices > TOLERANCE)
+
+    def _grow(self) -> bool:
+        """Add the unsettled rows, and each demand's cheapest paths if they beat all that it has."""
         network, first = self.network, self.network.levels[0]
-        arc_prices = network.cost + network.use_by_arc @ self.prices
+        arc_prices = self.arc_prices + network.use_by_arc @ self.added_price
         from_node, via_arc = network.cheapest(arc_prices)
-        to_beat = self.usual.shares @ arc_prices - self.demand_prices
-        gain = to_beat[network.demand[first]] - via_arc[first]
-        is_cheapest = via_arc[first] <= from_node[network.tail[first]] + 1e-9
-        better = first[is_cheapest & (gain > 3 * _TOLERANCE)]
-        self._add_columns(better, from_node, via_arc)
-        self.highs.setOptionValue("simplex_strategy", _PRIMAL)
-        return len(better) > 0
+        to_beat = self.start.shares @ arc_prices
+        np.minimum.at(to_beat, self.demand, self.paths @ arc_prices)
+        least = from_node[network.source] * (1 + _ROUNDING)
+        worth_it = np.where(to_beat - least > _WORTH_A_COLUMN, least + TOLERANCE / 100, -np.inf)
+        better = first[via_arc[first] <= worth_it[network.demand[first]]]
+        wanted = self._unsettled() & (self.capacity_row == _ABSENT)
+        if len(better):
+            self._add_moves(better, from_node, via_arc)
+        elif not wanted.any():
+            return False
+        self._add_rows(wanted)
+        return True
 
-    def _add_columns(self, first_arcs: np.ndarray, from_node: np.ndarray, via_arc: np.ndarray) -> None:
-        if not len(first_arcs):
+    def _limits(self, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        return np.where(self.start.usual.prices[rows] > 0, self.room[rows], -np.inf), self.room[rows]
+
+    def _add_rows(self, wanted: np.ndarray) -> None:
+        """Add the capacity rows `wanted`, and the usually full ones that moves touch: they would be next."""
+        prices = self.start.usual.prices
+        is_touched = np.bincount(self.loads.indices, minlength=len(prices)) > 0
+        rows = np.flatnonzero((wanted | is_touched & (prices > 0)) & (self.capacity_row == _ABSENT))
+        if not len(rows):
             return
-        network = self.network
-        demands = network.demand[first_arcs]
-        new = np.unique(demands[self.demand_row[demands] < 0])
-        self.demand_row[new] = self.highs.getNumRow() + np.arange(len(new))
-        add_rows(self.highs, sparse.csr_array((len(new), 0)), np.full(len(new), -np.inf), network.trains[new])
-        moves = network.paths(first_arcs, from_node, via_arc) - self.usual.shares[demands]
-        loads = moves @ network.use_by_arc
-        costs = moves @ network.cost + loads @ np.where(self.capacity_row < 0, self.usual.usual_prices, 0)
-        row = self.capacity_row[loads.indices]
-        column = np.repeat(np.arange(len(demands)), np.diff(loads.indptr))
-        present = row >= 0
-        entries = (
-            np.append(row[present], self.demand_row[demands]),
-            np.append(column[present], range(len(demands))),
-        )
-        values = np.append(loads.data[present], np.ones(len(demands)))
+        self.capacity_row[rows] = self.highs.getNumRow() + np.arange(len(rows))
+        loads = self.loads[:, rows].tocsc()
+        add_rows(self.highs, Rows(loads.data, self.column[loads.indices], loads.indptr), *self._limits(rows))
+        # Room left on a priced row costs its usual price. So its dual starts from that price, not from 0.
+        priced = rows[prices[rows] > 0]
+        slacks = np.ones(len(priced)), self.capacity_row[priced], np.arange(len(priced) + 1)
         add_columns(
-            self.highs, sparse.csc_array((values, entries), (self.highs.getNumRow(), len(demands))), costs
+            self.highs, sparse.csc_array(slacks, (self.highs.getNumRow(), len(priced))), prices[priced]
         )
-        self.moves.append(moves)
-        self.loads = sparse.vstack([self.loads, loads], format="csr")
-        self.costs = np.append(self.costs, costs)
 
-    def solve(self) -> None:
-        solution = _solve(self.highs)
-        self.moved = np.array(solution.col_value)
+    def _add_moves(self, first_arcs: np.ndarray, from_node: np.ndarray, via_arc: np.ndarray) -> None:
+        network, count = self.network, len(first_arcs)
+        demands, paths = network.demand[first_arcs], network.paths(first_arcs, from_node, via_arc)
+        loads = paths @ network.use_by_arc - self.start.demand_use[demands]
+        move = np.append(np.repeat(np.arange(count), np.diff(loads.indptr)), np.arange(count))
+        row = np.append(self.capacity_row[loads.indices], self.demand_row[demands])
+        entries = np.flatnonzero(row != _ABSENT)
+        entries = entries[np.argsort(move[entries], kind="stable")]
+        values, starts = np.append(loads.data, np.ones(count)), np.searchsorted(move[entries], range(count))
+        self.column = np.append(self.column, self.highs.getNumCol() + np.arange(count))
+        costs, most = self._move_costs(paths, demands, self.arc_prices), network.trains[demands]
+        self.highs.addCols(
+            count, costs, np.zeros(count), most, len(entries), starts, row[entries], values[entries]
+        )
+        self.demand, self.moved = np.append(self.demand, demands), np.append(self.moved, np.zeros(count))
+        self.paths, self.loads = sparse.vstack([self.paths, paths]), sparse.vstack([self.loads, loads])
+
+        # A demand with several moves needs a row to keep their sum within its trains.
+        several = np.bincount(self.demand, minlength=len(network.trains)) > 1
+        new = np.flatnonzero(several & (self.demand_row == _ABSENT))
+        self.demand_row[new] = self.highs.getNumRow() + np.arange(len(new))
+        moves = np.flatnonzero(np.isin(self.demand, new))
+        moves = moves[np.argsort(self.demand[moves], kind="stable")]
+        starts = np.append(np.searchsorted(self.demand[moves], new), len(moves))
+        sums = Rows(np.ones(len(moves)), self.column[moves], starts)
+        add_rows(self.highs, sums, np.full(len(new), -np.inf), network.trains[new])
+
+    def _solve(self) -> None:
+        solution = solved(self.highs)
+        self.moved = np.array(solution.col_value)[self.column]
         self.added_load = self.moved @ self.loads
-        duals = np.append(np.maximum(-np.array(solution.row_dual), 0), 0)  # row -1 has no dual
-        self.prices = np.where(self.capacity_row < 0, self.usual.usual_prices, duals[self.capacity_row])
-        self.demand_prices = duals[self.demand_row]
+        self.added_price = np.append(np.negative(solution.row_dual), 0)[self.capacity_row]  # 0 if _ABSENT
+
+
+def _new_highs() -> highspy.Highs:
+    highs = quiet_highs()
+    for name, value in _OPTIONS.items():
+        highs.setOptionValue(name, value)
+    return highs

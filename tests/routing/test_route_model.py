@@ -14,7 +14,7 @@ from scipy import optimize, sparse
 from renewal_mzn import traffic
 from renewal_mzn.case.capacity import closures_of
 from renewal_mzn.case.model import Case, Demand, Link, Project, Relation, Route, Settings, Task, on_links
-from renewal_mzn.routing import rerouting
+from renewal_mzn.routing import day as day_module
 from renewal_mzn.routing.calendar import TrafficCalendar
 from renewal_mzn.routing.impact import DayImpact
 from renewal_mzn.solving.clock import Clock
@@ -177,7 +177,7 @@ def routed(request):
     seed, method = request.param
     calendar = TrafficCalendar(random_case(seed))
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(rerouting, "_LARGEST_WHOLE", 0 if method == "Disturbance" else math.inf)
+        patch.setattr(day_module, "LARGEST_WHOLE", 0 if method == "Disturbance" else math.inf)
         calendar.compile(Clock())
     (model,) = calendar.models.values()
     draw, days = np.random.default_rng(seed), []
