@@ -15,6 +15,7 @@ import renewal_mzn
 from renewal_mzn import OutputError
 from renewal_mzn.bundle import EXAMPLES
 from tests.support.command_line import PATIENCE, REPORT, Running, run, summary_in, wait_for
+from tests.support.solvers import script_solver
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="uses POSIX signals and scripts")
 
@@ -101,20 +102,17 @@ def test_a_checkpoint_of_format_1_still_resumes(tmp_path):
     assert result.summary["days_routed"] <= 7
 
 
+def test_a_checkpoint_of_format_1_loses_a_cost_and_bound_that_were_wrong(tmp_path):
+    """Format 1 widened these nights to whole periods, and so proved a cost of 112."""
+    tests = Path(__file__).parents[1]
+    shutil.copy(tests / "stored" / "checkpoint-v1-night-hours.json", tmp_path / "checkpoint.json")
+    result = renewal_mzn.plan(tests / "inputs" / "night-hours", tmp_path, resume=True)
+    assert (result.status, result.cost, result.bound) == ("optimal", 0, 0)
+    assert any("worked out again" in note for note in result.summary["notes"])
+
+
 def fake_solver(folder, script):
-    """A MiniZinc solver called `fake` that runs a shell script."""
-    program = folder / "fake.sh"
-    program.write_text(f"#!/bin/sh\n{script}\n")
-    program.chmod(0o755)
-    configuration = {
-        "id": "test.fake",
-        "name": "fake",
-        "version": "1",
-        "executable": str(program),
-        "tags": ["cp"],
-    }
-    (folder / "fake.msc").write_text(json.dumps(configuration))
-    return {"MZN_SOLVER_PATH": str(folder)}
+    return script_solver(folder, "test.fake", script, name="fake", tags=["cp"])
 
 
 @pytest.mark.parametrize(
