@@ -1,88 +1,106 @@
-"""Generating the few fastest routes of relations that were given none."""
+"""Generating routes: the few fastest of a relation that was given none, and the ways round the works."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
+from itertools import count
 
+from renewal_mzn.case.graph import Graph, Way
 from renewal_mzn.case.model import Case, Link, Relation, Route
 
 ROUTES_PER_RELATION = 3
-# A diversion is sensible up to this many times the fastest run time, plus this many minutes.
+# A diversion is sensible up to this many times the usual run time, plus this many minutes.
 DETOUR_FACTOR = 3
 DETOUR_MINUTES = 60
 
-_STEP_MINUTES = 1e-6  # keeps a run time of 0 in the sparse matrix, and lets the fewest links win a tie
+Closure = frozenset[str]  # the links that one task or restriction blocks
 
 
 def with_all_routes(case: Case, on_progress: Callable[[int, int], object] | None = None) -> Case:
     """The case with its generated routes made afresh. `on_progress` hears (relations done, of how many)."""
-    listed = (
-        replace(r, routes=tuple(each for each in r.routes if not each.is_generated)) for r in case.relations
-    )
-    return replace(case, relations=with_routes(listed, case.links))
+    relations = [
+        replace(each, routes=tuple(route for route in each.routes if not route.is_generated))
+        for each in case.relations
+    ]
+    from_origin = defaultdict(list)  # trains of one type and origin share most of the search
+    for number, relation in enumerate(relations):
+        if relation.diverts or not relation.routes:
+            from_origin[relation.train_type, relation.origin].append(number)
+    graphs = {kind: Graph.of(case.links, kind) for kind in {kind for kind, _ in from_origin}}
+    closures, done, total = _closures_by_link(case), 0, sum(map(len, from_origin.values()))
+    for (train_type, _), numbers in from_origin.items():
+        graph = graphs[train_type]
+        group = [_with_fastest(relations[number], graph) for number in numbers]
+        found = _ways_round(group, graph, closures, case.settings.diversions)
+        for number, relation, ways in zip(numbers, group, found, strict=True):
+            relations[number] = _with_ways(relation, (way for _, way in sorted(ways)))
+        done += len(numbers)
+        if on_progress is not None:
+            on_progress(done, total)
+    return replace(case, relations=tuple(relations))
 
 
 def with_routes(relations: Iterable[Relation], links: Sequence[Link]) -> tuple[Relation, ...]:
-    """Fill in the missing routes. A relation that cannot reach its destination is left without."""
-    networks: dict[str, _Network] = {}
-    completed = []
-    for relation in relations:
-        if not relation.routes:
-            if relation.train_type not in networks:
-                networks[relation.train_type] = _Network(links, relation.train_type)
-            routes = networks[relation.train_type].routes(relation.origin, relation.destination)
-            relation = replace(relation, routes=routes)
-        completed.append(relation)
-    return tuple(completed)
+    """Give the fastest routes to relations without any. One that cannot reach its destination gets none."""
+    relations = tuple(relations)
+    graphs = {kind: Graph.of(links, kind) for kind in {r.train_type for r in relations if not r.routes}}
+    return tuple(each if each.routes else _with_fastest(each, graphs[each.train_type]) for each in relations)
 
 
-class _Network:
-    """The links that one train type may use, as a directed graph."""
+def _with_fastest(relation: Relation, graph: Graph) -> Relation:
+    if relation.routes:
+        return relation
+    ways = graph.fastest(relation.origin, relation.destination, ROUTES_PER_RELATION)
+    return _with_ways(relation, [way for way in ways if graph.minutes(way) <= _longest(graph, ways[0])])
 
-    def __init__(self, links: Sequence[Link], train_type: str) -> None:
-        import numpy as np
-        from scipy.sparse import csr_array
 
-        usable = [link for link in links if train_type in link.minutes]
-        names = dict.fromkeys(node for link in usable for node in (link.from_node, link.to_node))
-        self._vertex = {name: vertex for vertex, name in enumerate(names)}
-        self._found: dict[tuple[str, str], tuple[Route, ...]] = {}
-        self._link: dict[tuple[int, int], str] = {}
-        minutes: dict[tuple[int, int], float] = {}
-        size = len(names)
-        for link in usable:
-            ends = self._vertex[link.from_node], self._vertex[link.to_node]
-            for tail, head in [ends] if link.direction == "forward" else [ends, ends[::-1]]:
-                if (tail, head) in minutes:
-                    # A matrix holds one arc per pair, so a parallel link goes by a vertex of its own.
-                    minutes[size, head] = _STEP_MINUTES
-                    head, size = size, size + 1
-                minutes[tail, head] = link.minutes[train_type] + _STEP_MINUTES
-                self._link[tail, head] = link.name
-        arcs = np.array(list(minutes), dtype=np.int32).reshape(-1, 2)
-        self._graph = csr_array(
-            (list(minutes.values()), (arcs[:, 0], arcs[:, 1])), shape=(size + 1, size + 1)
+def _longest(graph: Graph, usual: Way) -> float:
+    return DETOUR_FACTOR * graph.minutes(usual) + DETOUR_MINUTES + 1e-9
+
+
+def _with_ways(relation: Relation, ways: Iterable[Way]) -> Relation:
+    """Add those that it lacks, under numbers that no listed route has."""
+    taken, known = {route.name for route in relation.routes}, {route.links for route in relation.routes}
+    names = (name for name in map(str, count(len(taken) + 1)) if name not in taken)
+    new = (Route(next(names), way, is_generated=True) for way in ways if way not in known)
+    return replace(relation, routes=(*relation.routes, *new))
+
+
+def _closures_by_link(case: Case) -> dict[str, list[Closure]]:
+    works = (*(task.blockings for task in case.tasks), *(rule.blockings for rule in case.rules))
+    by_link = defaultdict(list)
+    for closure in {frozenset(blocking.link for blocking in blockings) for blockings in works}:
+        for link in closure:
+            by_link[link].append(closure)
+    return by_link
+
+
+def _ways_round(
+    relations: Sequence[Relation], graph: Graph, closures: Mapping[str, Sequence[Closure]], at_once: int
+) -> list[set[tuple[float, Way]]]:
+    """By relation: the fastest ways round any `at_once` closures, with their minutes. All share an origin.
+
+    The fastest way round some closures is also the fastest round one more, unless it meets that one. So only
+    the closures that lie on a way need to be added to those that it avoids, beginning with the usual route.
+    """
+    found: list[set[tuple[float, Way]]] = [set() for _ in relations]
+    newest: list[tuple[int, Closure, Way]] = [  # a relation's number, the links avoided, and the way round
+        (n, frozenset(), each.routes[0].links) for n, each in enumerate(relations) if each.routes
+    ]
+    longest = {n: _longest(graph, usual) for n, _, usual in newest}
+    for _ in range(at_once):
+        wanted = list(
+            {
+                (n, avoided | closure)
+                for n, avoided, way in newest
+                for link in way
+                for closure in closures.get(link, ())
+            }
         )
-
-    def routes(self, origin: str, destination: str) -> tuple[Route, ...]:
-        if origin == destination or not {origin, destination} <= self._vertex.keys():
-            return ()
-        if (origin, destination) not in self._found:
-            self._found[origin, destination] = self._search(self._vertex[origin], self._vertex[destination])
-        return self._found[origin, destination]
-
-    def _search(self, source: int, sink: int) -> tuple[Route, ...]:
-        from scipy.sparse.csgraph import yen
-
-        times, trees = yen(self._graph, source, sink, ROUTES_PER_RELATION, return_predecessors=True)
-        routes: list[Route] = []
-        for minutes, predecessor in zip(times, trees, strict=True):
-            if minutes > DETOUR_FACTOR * times[0] + DETOUR_MINUTES:
-                break
-            names, head = [], sink
-            while head != source:
-                tail = int(predecessor[head])
-                if (tail, head) in self._link:
-                    names.append(self._link[tail, head])
-                head = tail
-            routes.append(Route(str(len(routes) + 1), tuple(reversed(names))))
-        return tuple(routes)
+        ways = graph.avoiding(relations[0].origin, [(relations[n].destination, links) for n, links in wanted])
+        newest = []
+        for (n, avoided), way in zip(wanted, ways, strict=True):
+            if way and (minutes := graph.minutes(way)) <= longest[n]:
+                found[n].add((minutes, way))
+                newest.append((n, avoided, way))
+    return found

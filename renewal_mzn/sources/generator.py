@@ -116,7 +116,7 @@ def made_up_case(shape: Size, seed: int, name: str) -> Case:
             for name, (east, north) in railway.places.items()
         ),
         links=links,
-        relations=with_routes(wanted, links),
+        relations=tuple(map(_listing_its_routes, with_routes(wanted, links))),
         demand=tuple(demand),
         name=name,
     )
@@ -125,6 +125,11 @@ def made_up_case(shape: Size, seed: int, name: str) -> Case:
     works, resources = _works(replace(railway, lines=lines), loads, shape, Random(f"works {seed}"))
     links = tuple(link for line in lines for link in line)
     return replace(case, links=links, projects=tuple(works), resources=tuple(resources))
+
+
+def _listing_its_routes(relation: Relation) -> Relation:
+    """The capacities are fitted to these routes, so they are written with the case."""
+    return replace(relation, routes=tuple(replace(route, is_generated=False) for route in relation.routes))
 
 
 def shape_of(size: str, **overrides: int | None) -> Size:
