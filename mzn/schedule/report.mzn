@@ -11,6 +11,8 @@ bool: event_separation;                         % (14) and (15). The report's ex
 constraint assert(event_separation \/ (min_rest_constraints /\ max_rest_constraints),
                   "without event_separation, both rest constraints are needed");
 
+constraint assert(forall(is_plain), "the report's formulation has no shifts, and no tasks cut by the horizon");
+
 % T_uw. The report's (3) lets a task run on past the end of it, so late starts are closed below.
 array[I] of set of int: SPAN = [max(1, window_first[i])..min(periods, window_last[i]) | i in I];
 array[I] of set of int: START = open_starts;
@@ -23,6 +25,7 @@ array[T] of var int: blocking_terms = x_bm;
 
 function var int: y(int: i, int: t) = if t in T then running[i, t] else 0 endif;
 function var int: z(int: i, int: t) = if t in T then starting[i, t] else 0 endif;
+function var int: starts_in(int: i, int: lo, int: hi) = sum(t in lo..hi)(z(i, t));
 function var int: start_time(int: i) = start[i];
 function array[int] of var int: decisions(int: i) = [start[i]];
 function array[int] of int: decided(int: i, int: time) = [time];
@@ -60,8 +63,9 @@ constraint forall(k in K, t in T)(sum(i in I)(g[i, k] * y(i, t)) <= q[k]);
 % (10) The largest blocking value of each period.
 constraint forall(t in T)(
   fixed_peak[t] <= x_bm[t] /\
-  if overlap_sums then forall(l in L)(link_total(l, t) <= x_bm[t])
-  else forall(u in U, l in L)(sum(i in W[u])(weighted(blocking[i, l], l, t) * y(i, t)) <= x_bm[t]) endif
+  forall(l in PILES)(
+    if l in ADDING then pile_total(l, t) <= x_bm[t]
+    else forall(u in U)(sum(i in W[u])(weighted(blocking[i, l], l, t) * y(i, t)) <= x_bm[t]) endif)
 );
 
 % (13) Event times. They are how the schedule is read out, so they are there even without (14) and (15).

@@ -18,14 +18,19 @@ constraint forall(i in I)(
 constraint forall(i in I where card(barred[i]) > 0)(s[project[i]] = 0 -> start[i] in open_starts[i]);
 
 function var int: z(int: i, int: t) = bool2int(s[project[i]] = 0 /\ start[i] = t);
-function var int: y(int: i, int: t) = bool2int(s[project[i]] = 0 /\ start[i] <= t /\ start[i] > t - eta[i]);
+function var int: starts_in(int: i, int: lo, int: hi) = bool2int(s[project[i]] = 0 /\ start[i] <= hi /\ start[i] >= lo);
 function var int: start_time(int: i) = start[i];
 function array[int] of var int: decisions(int: i) = [start[i]];
 function array[int] of int: decided(int: i, int: time) = [if time > 0 then time else lb(start[i]) endif];
 
 % (14), (15) Order and rest.
 constraint forall(i in NOT_LAST where fits[project[i]])(
-  start[i + 1] - start[i] >= eta[i] + gamma[i] /\ start[i + 1] - start[i] <= eta[i] + theta[i]
+  if forall(j in W[project[i]])(is_plain[j]) then
+    start[i + 1] - start[i] >= eta[i] + gamma[i] /\ start[i + 1] - start[i] <= eta[i] + theta[i]
+  else
+    let { var int: ended = [end_of(i, t) | t in START[i]][start[i] - earliest[i] + 1] } in
+    s[project[i]] = 0 -> start[i + 1] + overhang[i + 1] - ended - 1 in gamma[i]..theta[i]
+  endif
 );
 
 % (8) Resource use. A peak that costs nothing may as well stand at its limit.
@@ -33,7 +38,9 @@ constraint forall(k in K)(
   let { array[int] of I: task = [i | i in users[k] where fits[project[i]]] } in
   forall(i in task where g[i, k] > Q[k])(s[project[i]] = 1) /\
   if resource_cost[k] = 0 then q[k] = Q[k] endif /\
-  if length(task) > 0 /\ (resource_cost[k] > 0 \/ sum(i in task)(g[i, k]) > Q[k]) then
+  if length(task) = 0 \/ not matters(k) then true
+  elseif exists(i in task)(not is_plain[i]) then within_peak(k)
+  else
     cumulative([start[i] | i in task], [eta[i] | i in task], [g[i, k] * (1 - s[project[i]]) | i in task], q[k])
   endif
 );

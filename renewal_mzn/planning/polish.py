@@ -74,6 +74,8 @@ class Polisher:
     def _try(self, project: int, noise: float, clock: Clock) -> None:
         draft, chain = self.draft, self.draft.chains[project]
         old = draft.starts_of(project)
+        if old is None and draft.ways_done[self.problem.job_of[project]]:
+            return  # its job is done in another way
         bias = self.refuted[project] - noise * self.random.gumbel(size=chain.own_cost.shape)
         if old is not None:
             work = chain.work(old)
@@ -81,7 +83,8 @@ class Polisher:
             bias[chain.rows, old - chain.soonest] = 2 * blame - (np.log(chain.width) + 1) * noise
         draft.set(project, None)
         draft.level = draft.use.max(axis=1)
-        new = draft.best_place(project, bias)
+        way = draft.best_way(self.problem.job_of[project], lambda _: bias, [project])
+        new = None if way is None else way.starts
         draft.set(project, new)
         placed = [starts for starts in (old, new) if starts is not None]
         moved = np.flatnonzero(old != new) if len(placed) == 2 else chain.rows

@@ -15,7 +15,8 @@ from renewal_mzn.case.timing import joined
 from renewal_mzn.planning.kinds import Kind
 from renewal_mzn.planning.knowledge import Knowledge, Pair
 from renewal_mzn.scheduling.search.chain import Chain, Work
-from renewal_mzn.scheduling.search.disruption import Disruption, Lanes
+from renewal_mzn.scheduling.search.disruption import Disruption
+from renewal_mzn.scheduling.search.load import Lanes
 
 _MOST_PAIRED_KINDS = 1200  # the tables of pairs are square
 

@@ -4,16 +4,18 @@ This is plain Python that shares nothing with the models or the search, on purpo
 through here before a user sees it.
 """
 
-from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import pairwise
 
-from renewal_mzn.case.footprints import footprint
-from renewal_mzn.case.model import Case, Project, Rule, Starts, Task
-from renewal_mzn.case.timing import concerns, describe_period, selected_periods
+import numpy as np
 
-ByPeriod = dict[str, dict[int, float]]
+from renewal_mzn.case.footprints import Footprints
+from renewal_mzn.case.model import Case, Project, Rule, Starts, Task
+from renewal_mzn.case.timing import concerns, describe_period, holds_at, period_at, period_until, rule_spans
+from renewal_mzn.scheduling.clock_checks import Breach, overlaps, reserve_breaches
+from renewal_mzn.scheduling.occupation import Occupation
+
 _SLACK = 1e-9
 BUDGET_SLACK = 1e-6  # relative: spend is spread over periods, and so rounded
 
@@ -27,57 +29,6 @@ class Violation:
     period: int | None = None
 
 
-class Occupation:
-    """What a schedule uses and blocks in each period of the horizon."""
-
-    def __init__(self, case: Case, starts: Starts) -> None:
-        self.case, self.starts = case, starts
-        self.tasks = [task for task in case.tasks if task.key in starts]
-        self.footprints = {task.key: footprint(case, task, starts[task.key]) for task in self.tasks}
-        self._selected: dict[int, set[int]] = {}
-        self.use: ByPeriod = defaultdict(lambda: defaultdict(float))
-        self.blockings: dict[str, dict[int, list[float]]] = defaultdict(lambda: defaultdict(list))
-        for task in self.tasks:
-            for period in self.periods(task):
-                for resource, amount in task.needs.items():
-                    self.use[resource][period] += amount
-                for blocking in task.blockings:
-                    self.blockings[blocking.link][period].append(blocking.amount)
-        for rule in case.rules_of("restriction"):
-            for period in self.selected(rule):
-                for blocking in rule.blockings:
-                    self.blockings[blocking.link][period].append(blocking.amount)
-        combine = max if case.settings.overlap == "max" else sum
-        self.blocked: ByPeriod = {
-            link: {period: combine(amounts) for period, amounts in periods.items()}
-            for link, periods in self.blockings.items()
-        }
-
-    def periods(self, task: Task) -> list[int]:
-        return self.footprints[task.key].periods.tolist()
-
-    def end(self, task: Task) -> int:
-        return self.footprints[task.key].end
-
-    def is_done(self, project: Project) -> bool:
-        return any(task.key in self.starts for task in project.tasks)
-
-    def selected(self, rule: Rule) -> set[int]:
-        if id(rule) not in self._selected:
-            self._selected[id(rule)] = set(
-                (selected_periods(rule, self.case.settings).nonzero()[0] + 1).tolist()
-            )
-        return self._selected[id(rule)]
-
-    def spend(self, budget: Rule) -> float:
-        total = 0.0
-        for task in self.tasks:
-            project = self.case.project_by_name[task.project]
-            rate = task.spend / task.duration + project.spend / sum(each.duration for each in project.tasks)
-            total += rate * len(self.selected(budget).intersection(self.periods(task)))
-        return total
-
-
 def check(case: Case, starts: Starts) -> list[Violation]:
     """Every rule that the schedule breaks."""
     return list(_Checker(Occupation(case, starts)).violations())
@@ -89,12 +40,14 @@ class _Checker:
 
     def violations(self) -> Iterator[Violation]:
         for project in self.case.projects:
+            yield from self.job(project)
             yield from self.completeness(project)
             yield from self.rests(project)
             yield from self.order(project)
         for task in self.work.tasks:
             yield from self.windows(task)
-            yield from self.calendar(task)
+            yield from self.start(task)
+            yield from self.bans(task)
             yield from self.service(task)
         yield from self.frozen_past()
         yield from self.resource_limits()
@@ -109,23 +62,27 @@ class _Checker:
         period = self.starts.get(task.key) if period is None else period
         return Violation(rule, f"{task.project} {task.name} {problem}", task.project, task.name, period)
 
+    def job(self, project: Project) -> Iterator[Violation]:
+        if self.case.ways_of[project.name][0] is not project:
+            return
+        name, done = project.choice or project.name, [way.name for way in self.work.ways_done(project.name)]
+        if not done and project.cancel_cost is None:
+            problem = "none of its ways is scheduled" if project.choice else "is not scheduled"
+            yield Violation("must_be_done", f"{name} must be done, but {problem}", project.name)
+        if len(done) > 1:
+            problem = f"{' and '.join(done)} are ways to do {name}, of which only one may be scheduled"
+            yield Violation("choice", problem, done[1])
+
     def completeness(self, project: Project) -> Iterator[Violation]:
-        if self.work.is_done(project):
-            for task in project.tasks:
-                if task.key not in self.starts:
-                    yield self.about(
-                        task, "incomplete", "has no start, although other tasks of its project do"
-                    )
-        elif project.cancel_cost is None:
-            yield Violation(
-                "must_be_done", f"{project.name} must be done, but is not scheduled", project.name
-            )
+        for task in project.tasks if self.work.is_done(project) else ():
+            if task.key not in self.starts:
+                yield self.about(task, "incomplete", "has no start, although other tasks of its project do")
 
     def rests(self, project: Project) -> Iterator[Violation]:
         for task, following in pairwise(project.tasks):
             if task.key not in self.starts or following.key not in self.starts:
                 continue
-            rest = self.starts[following.key] - self.work.end(task) - 1
+            rest = self.work.start(following) - self.work.end(task) - 1
             if rest < 0:
                 yield self.about(following, "order", f"starts before {task.name} has ended")
             elif rest < task.min_rest:
@@ -140,50 +97,66 @@ class _Checker:
     def order(self, project: Project) -> Iterator[Violation]:
         first = project.tasks[0]
         for name in project.after if first.key in self.starts else ():
-            last = self.case.project_by_name[name].tasks[-1]
-            if last.key not in self.starts:
-                yield self.about(first, "after", f"must follow {name}, which is not done")
-            elif self.starts[first.key] <= self.work.end(last):
-                yield self.about(
-                    first, "after", f"must follow {name}, which ends in {self.when(self.work.end(last))}"
-                )
+            lasts = [way.tasks[-1] for way in self.case.ways_of[name] if way.tasks[-1].key in self.starts]
+            if not lasts:
+                job = self.case.project_by_name[name].choice or name
+                yield self.about(first, "after", f"must follow {job}, which is not done")
+            for last in lasts:
+                if self.work.start(first) <= (end := self.work.end(last)):
+                    yield self.about(
+                        first, "after", f"must follow {last.project}, which ends in {self.when(end)}"
+                    )
 
     def windows(self, task: Task) -> Iterator[Violation]:
-        project, start, end = (
-            self.case.project_by_name[task.project],
-            self.starts[task.key],
-            self.work.end(task),
+        given, horizon = self.starts[task.key], self.case.settings.periods
+        start, end = self.work.start(task), self.work.end(task)
+        sides = (
+            [] if given == task.start else [("horizon", "the horizon", 1, horizon, start < 1, end > horizon)]
         )
-        for rule, name, earliest, latest in (
-            ("horizon", "the horizon", 1, self.case.settings.periods),
-            ("project_window", "its project's window", project.earliest, project.latest),
-            ("task_window", "its window", task.earliest, task.latest),
+        for rule, name, window in (
+            ("project_window", "its project's window", self.case.project_by_name[task.project]),
+            ("task_window", "its window", task),
         ):
-            if earliest is not None and start < earliest:
+            if window.earliest is not None or window.latest is not None:
+                prints, at = Footprints(self.case, task, given, given), np.array([given])
+                is_early, is_late = prints.is_early(window, at)[0], prints.is_late(window, at)[0]
+                sides.append((rule, name, window.earliest or 0, window.latest or 0, is_early, is_late))
+        for rule, name, earliest, latest, is_early, is_late in sides:
+            if is_early:
                 yield self.about(
                     task, rule, f"starts in {self.when(start)}, before {name} opens in {self.when(earliest)}"
                 )
-            if latest is not None and end > latest:
+            if is_late:
                 yield self.about(
                     task, rule, f"ends in {self.when(end)}, after {name} closes in {self.when(latest)}"
                 )
-        if task.start is not None and start != task.start:
-            yield self.about(
-                task, "pinned", f"starts in {self.when(start)}, but is pinned to {self.when(task.start)}"
-            )
 
-    def calendar(self, task: Task) -> Iterator[Violation]:
-        for ban in self.case.rules_of("ban"):
+    def start(self, task: Task) -> Iterator[Violation]:
+        given, start = self.starts[task.key], self.work.start(task)
+        starts_in = f"starts in {self.when(given)}"
+        if start != given:
+            problem = f"{starts_in}, in which none of its shifts begins; the next is in {self.when(start)}"
+            yield self.about(task, "shift", problem)
+        if task.start is not None and given != task.start:
+            yield self.about(task, "pinned", f"{starts_in}, but is pinned to {self.when(task.start)}")
+        openings = [rule for rule in self.case.rules_of("start") if concerns(rule, task)]
+        is_inside = 1 <= start <= self.case.settings.periods
+        if openings and is_inside and not any(self.begins_during(task, rule) for rule in openings):
+            yield self.about(task, "start", f"{starts_in}, which is not an allowed start time")
+
+    def begins_during(self, task: Task, rule: Rule) -> bool:
+        if task.shifts is None:
+            return self.work.start(task) in self.work.selected(rule)
+        return bool(
+            holds_at(rule_spans(rule, self.case.settings), self.work.footprints[task.key].spans[0, 0])
+        )
+
+    def bans(self, task: Task) -> Iterator[Violation]:
+        for ban in self.case.rules_of("ban") if task.shifts is None else ():  # shifts skip their bans
             if concerns(ban, task) and (
                 clash := self.work.selected(ban).intersection(self.work.periods(task))
             ):
                 yield self.about(task, "ban", f"works in {self.when(min(clash))}, during a ban", min(clash))
-        openings = [rule for rule in self.case.rules_of("start") if concerns(rule, task)]
-        start = self.starts[task.key]
-        if openings and not any(start in self.work.selected(rule) for rule in openings):
-            yield self.about(
-                task, "start", f"starts in {self.when(start)}, which is not an allowed start time"
-            )
 
     def service(self, task: Task) -> Iterator[Violation]:
         for resource in task.needs:
@@ -205,7 +178,7 @@ class _Checker:
             if before is not None and before <= until:
                 if now != before:
                     yield self.about(task, "frozen", f"began in {self.when(before)}, which is frozen")
-            elif now is not None and now <= until:
+            elif now is not None and 1 <= now <= until:
                 yield self.about(task, "frozen", f"starts in {self.when(now)}, in the frozen past")
 
     def resource_limits(self) -> Iterator[Violation]:
@@ -215,8 +188,9 @@ class _Checker:
             use = self.work.use[resource.name]
             for first, last in _runs(t for t in use if use[t] > resource.available + _SLACK):
                 peak = max(use[period] for period in range(first, last + 1))
-                users = self.working(
-                    first, last, [task for task in self.work.tasks if resource.name in task.needs]
+                needing = (task for task in self.work.tasks if resource.name in task.needs)
+                users = self.during(
+                    first, last, [t for t in needing if any(first <= p <= last for p in self.work.periods(t))]
                 )
                 problem = (
                     f"{peak:g} of {resource.name} are needed {users}; {resource.available:g} are available"
@@ -225,25 +199,26 @@ class _Checker:
 
     def reserves(self) -> Iterator[Violation]:
         for rule in self.case.rules_of("reserve"):
-            for link, blocked in self.work.blocked.items():
-                if rule.link not in (None, link) or rule.value <= 0:
-                    continue
-                room = self.case.link_by_name[link].capacity - rule.value
-                for first, last in _runs(
-                    t for t in self.work.selected(rule) & set(blocked) if blocked[t] > room + _SLACK
-                ):
-                    users = self.working(first, last, self.blocking(link))
-                    problem = f"{link} keeps less than its reserve of {rule.value:g} trains per hour {users}"
-                    yield Violation("reserve", problem, period=first)
+            for link in self.case.links if rule.value > 0 else ():
+                if rule.link in (None, link.name):
+                    problem = f"{link.name} keeps less than its reserve of {rule.value:g} trains per hour"
+                    yield from self.by_clock("reserve", problem, reserve_breaches(self.work, rule, link))
 
     def links_apart(self) -> Iterator[Violation]:
         pairs = {tuple(sorted((link.name, other))) for link in self.case.links for other in link.not_with}
-        nothing: Mapping[int, float] = {}
         for one, other in sorted(pairs):
-            together = set(self.work.blocked.get(one, nothing)) & set(self.work.blocked.get(other, nothing))
-            for first, last in _runs(together):
-                users = self.working(first, last, self.blocking(one, other))
-                yield Violation("not_with", f"{one} and {other} are blocked together {users}", period=first)
+            breaches = overlaps(self.work, self.case.link_by_name[one], self.case.link_by_name[other])
+            yield from self.by_clock("not_with", f"{one} and {other} are blocked together", breaches)
+
+    def by_clock(self, rule: str, problem: str, breaches: Iterable[Breach]) -> Iterator[Violation]:
+        """Breaches by the same tasks, such as those of night after night, are told once."""
+        settings, by_tasks = self.case.settings, dict[tuple, list[Breach]]()
+        for breach in breaches:
+            by_tasks.setdefault(tuple(task.key for task in breach.tasks), []).append(breach)
+        for run in by_tasks.values():
+            first, last = int(period_at(run[0].begin, settings)), int(period_until(run[-1].end, settings))
+            times = f" {len(run)} times" if len(run) > 1 else ""
+            yield Violation(rule, f"{problem}{times} {self.during(first, last, run[0].tasks)}", period=first)
 
     def budgets(self) -> Iterator[Violation]:
         for rule in self.case.rules_of("budget"):
@@ -254,13 +229,8 @@ class _Checker:
                     "budget", f"{spend:.10g} is spent {span}; the budget is {rule.value:.10g}", period=first
                 )
 
-    def blocking(self, *links: str) -> list[Task]:
-        return [task for task in self.work.tasks if any(link in task.links for link in links)]
-
-    def working(self, first: int, last: int, tasks: list[Task]) -> str:
-        names = [
-            f"{t.project} {t.name}" for t in tasks if self.starts[t.key] <= last and self.work.end(t) >= first
-        ]
+    def during(self, first: int, last: int, tasks: list[Task]) -> str:
+        names = [f"{task.project} {task.name}" for task in tasks]
         span = f"in {self.when(first)}" if first == last else f"from {self.when(first)} to {self.when(last)}"
         return f"{span}, by {', '.join(names) or 'fixed restrictions'}"
 

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from renewal_mzn.bundle import MODELS
+from renewal_mzn.errors import bad_input
 from renewal_mzn.scheduling.costing import cost_of
 from renewal_mzn.scheduling.incumbent import Incumbent
 from renewal_mzn.scheduling.model_data import Bounds, ModelData, Switches
@@ -35,6 +36,8 @@ class Setup:
 
 def choose(problem: Problem, formulation: str | None, solver: Solver | None) -> tuple[str, Solver]:
     """Fill in whatever the user left open, from the structure of the problem."""
+    if formulation == "report":
+        _refuse_footprints(problem)
     if solver is None:
         solver = BRIDGES["cbc"] if formulation == "report" else CP_SAT
     if formulation is None:
@@ -43,20 +46,29 @@ def choose(problem: Problem, formulation: str | None, solver: Solver | None) -> 
     return formulation, solver
 
 
+def _refuse_footprints(problem: Problem) -> None:
+    for task in (placement.task for placement in problem.placements if not placement.is_plain):
+        feature = "shifts" if task.shifts else "tasks that are pinned to reach outside the horizon"
+        raise bad_input(
+            f"the report's formulation has no {feature}, and {task.project} {task.name} needs them",
+            "use --formulation steps or starts",
+        )
+
+
 def suits_start_times(problem: Problem) -> bool:
     """Whether `starts` stays small. Once it needs many variables for periods, `steps` bounds far better."""
-    settings = problem.case.settings
-    counts_blocking = bool(problem.disruption_cost and settings.coordination and problem.worked_links)
+    tracks, counts_blocking = problem.tracks, problem.counts_blocking
+    if not all(placement.is_plain for placement in problem.placements):
+        return False
     if counts_blocking and (
-        problem.sums_blockings or problem.weight or problem.fixed or _shadows(problem) > _MOST_SHADOWS
+        tracks.adding_piles or tracks.weight or tracks.fixed or _shadows(problem) > _MOST_SHADOWS
     ):
         return False
     needs_periods = (
-        (problem.disruption_cost and problem.weight)
-        or settings.disturbed_period_cost
-        or problem.apart
-        or problem.room
-        or problem.budgets
+        (problem.disruption_cost and tracks.weight)
+        or problem.case.settings.disturbed_period_cost
+        or problem.link_rules.tracks
+        or len(problem.budgets)
         or any(problem.start_costs(task, starts).any() for task, starts in enumerate(problem.starts))
     )
     return not needs_periods or (counts_blocking and sum(map(len, problem.starts)) <= _MOST_PERIOD_VARIABLES)
@@ -64,7 +76,7 @@ def suits_start_times(problem: Problem) -> bool:
 
 def _shadows(problem: Problem) -> float:
     """About how many pairs of a worked period and another task blocking_shadows.mzn would have."""
-    tasks = [task for task, starts in enumerate(problem.starts) if len(starts) and problem.blockings[task]]
+    tasks = [task for task, starts in enumerate(problem.starts) if len(starts) and problem.tracks.taken[task]]
     duration = problem.duration[tasks]
     first = np.array([problem.starts[task][0] for task in tasks], int)
     beyond = np.array([problem.starts[task][-1] for task in tasks], int) + duration

@@ -39,6 +39,7 @@ class Incumbent:
         self.rounds: list[Round] = []
         self.details: dict[str, object] = {}  # for the summary
         self.notes: list[str] = []
+        self.master: Callable[[], tuple[str, dict[str, str]]] | None = None  # its model, and data by file
         self.seconds_to_first: float | None = None
         self.on_improvement: Callable[[], None] = lambda: None
         self.on_round: Callable[[Round], None] = lambda _: None

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from renewal_mzn.case.model import Case
 from renewal_mzn.errors import Fault, InputError
+from renewal_mzn.scheduling.costless import with_forerunners, without_costs
 from renewal_mzn.scheduling.exact import Setup, solve_model
 from renewal_mzn.scheduling.model_data import Bounds
 from renewal_mzn.scheduling.problem import Problem
@@ -31,7 +32,7 @@ def check_supplied(case: Case, blocking: float | None, peaks: Mapping[str, float
 
 
 def prove_specific(problem: Problem, setup: Setup, clock: Clock) -> Bounds:
-    """Solve the blocking-only and the resource-only problem, with every project done.
+    """Solve the blocking-only and the resource-only problem, with every job done.
 
     Only what the solver has proved is kept, which after a time-out is less than what it has found. The
     resource-only optimum bounds the priced sum of the peaks, and not each peak.
@@ -41,26 +42,11 @@ def prove_specific(problem: Problem, setup: Setup, clock: Clock) -> Bounds:
         answer = solve_model(part, setup, Bounds(simple=True), clock.within(clock.remaining / 3))
         return max(0.0, answer.bound or 0) if answer.status != "infeasible" else 0.0
 
-    case = _without_other_costs(problem.case)
-    counts_blocking = problem.disruption_cost and problem.case.settings.coordination and problem.worked_links
+    case = with_forerunners(problem.case, problem.case.project_by_name)
     return Bounds(
         simple=True,
-        blocking=least(Problem(case, "blocking")) if counts_blocking else 0,
-        resource_cost=least(Problem(case, "resources")) if problem.resource_cost.any() else 0,
-    )
-
-
-def _without_other_costs(case: Case) -> Case:
-    """The case in which every project is done, and the disruption cost is B^LB itself."""
-    return replace(
-        case,
-        settings=replace(
-            case.settings, disruption_cost=1, coordination=1, disturbed_period_cost=0, move_cost=0
-        ),
-        projects=tuple(
-            replace(project, cancel_cost=None, deferral_cost=0, benefit=0) for project in case.projects
-        ),
-        rules=tuple(rule for rule in case.rules if rule.kind != "work_cost"),
+        blocking=least(Problem(without_costs(case, "blocking"))) if problem.counts_blocking else 0,
+        resource_cost=least(Problem(without_costs(case, "resources"))) if problem.resource_cost.any() else 0,
     )
 
 
@@ -70,22 +56,13 @@ def with_supplied(
     """Add a user's bounds. Also returns the most that they can raise the objective if they are false."""
     settings = problem.case.settings
     # A claim beyond what any schedule can reach says no more, and might overflow the solver's integers.
-    blocking = min(blocking or 0, _most_blocking(problem) + 1)
+    blocking = min(blocking or 0, problem.most_blocking() + 1)
     inflation = problem.disruption_cost * settings.coordination * max(0.0, blocking - proved.blocking)
-    kept = {}
+    kept, certain = {}, problem.least_peaks(problem.jobs)
     for k, resource in enumerate(problem.case.resources):
         if resource.name in peaks:
             # The model's peaks never exceed what all projects together need, whatever is claimed.
             most = sum(problem.needs[tasks, k].max() for tasks in problem.tasks_of)
             kept[resource.name] = min(peaks[resource.name], most)
-            certain = problem.needs[:, k].max(initial=0)
-            inflation += problem.resource_cost[k] * max(0.0, kept[resource.name] - certain)
+            inflation += problem.resource_cost[k] * max(0.0, kept[resource.name] - certain[k])
     return replace(proved, blocking=max(proved.blocking, blocking), peaks=kept), float(inflation)
-
-
-def _most_blocking(problem: Problem) -> float:
-    """No B^LB exceeds all blockings together, each at its link's highest weight."""
-    totals = [(link, amounts.sum()) for link, amounts in problem.fixed.items()]
-    for duration, blockings in zip(problem.duration, problem.blockings, strict=True):
-        totals += [(link, duration * amount) for link, amount in blockings.items()]
-    return float(sum(total * max(problem.weight.get(link, [1.0])) for link, total in totals))

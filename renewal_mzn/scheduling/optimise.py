@@ -3,18 +3,17 @@
 import math
 from dataclasses import dataclass
 
-import numpy as np
-
 from renewal_mzn.scheduling.exact import Setup, estimate_of, solve_exactly, suits_start_times
-from renewal_mzn.scheduling.feasibility import any_valid_schedule
+from renewal_mzn.scheduling.feasibility import WITHIN_REACH, any_valid_schedule, is_hopeless, possible_starts
 from renewal_mzn.scheduling.incumbent import Incumbent
 from renewal_mzn.scheduling.model_data import Bounds
 from renewal_mzn.scheduling.problem import Problem
-from renewal_mzn.scheduling.search.annealing import State, Stretch, anneal
-from renewal_mzn.scheduling.search.chain import Chain, chains_of
+from renewal_mzn.scheduling.search.annealing import State
+from renewal_mzn.scheduling.search.chain import chains_of
 from renewal_mzn.scheduling.search.disruption import Disruption, Estimate
 from renewal_mzn.scheduling.search.draft import Draft
 from renewal_mzn.scheduling.search.population import Population
+from renewal_mzn.scheduling.search.start import first_draft
 from renewal_mzn.scheduling.simple_bound import separate_bound
 from renewal_mzn.solving.clock import Clock
 from renewal_mzn.solving.workers import open_workers
@@ -22,10 +21,30 @@ from renewal_mzn.solving.workers import open_workers
 METHODS = ("auto", "exact", "search")
 DEFAULT_SECONDS = 600.0  # for a search, which would otherwise never end
 
-# In possible starts, summed over the tasks.
-SMALL = 1000
-WITHIN_REACH = 30_000
-_WITHIN_REACH_WITH_START_TIMES = 2000  # tasks
+SMALL = 1000  # possible starts, summed over the tasks, up to which a proof is likely
+
+
+@dataclass(frozen=True)
+class StrategyParams:
+    """How `schedule` shares its time between the solver and the search. Shares are of the time left."""
+
+    small_case_share: float = 0.6  # for the solver's first turn, where a proof is likely
+    larger_case_share: float = 0.3  # where it is only possible
+    least_turn: float = 10.0  # seconds: compiling takes most of a shorter one
+    near_proof: float = 0.1  # the gap under which the solver gets a second turn
+    search_share_near_proof: float = 0.3
+    most_start_times: int = 2000  # tasks, for `starts`, whose size hardly depends on the horizon
+    most_cells: int = 5_000_000  # tasks times periods: the models' data and their compiling grow with it
+
+    cooling_seconds: float = 2.0  # with the next: cooling for longer gains less than starting again
+    cooling_seconds_per_start: float = 0.002
+    first_cooling: float = 0.07  # of a whole one, since that finds nothing good until late
+    least_warmth: float = 0.3  # a cooling that is too short begins cooler: with this part of the range,
+    warmth_per_length: float = 15  # plus this times its share of the longest
+    shortest_cooling: float = 0.05  # seconds
+
+
+STRATEGY = StrategyParams()
 
 
 @dataclass(frozen=True)
@@ -36,49 +55,9 @@ class Effort:
     iterations: int | None = None
 
 
-def possible_starts(problem: Problem) -> int:
-    return sum(len(starts) for starts in problem.starts)
-
-
 def longest_cooling(problem: Problem) -> float:
-    """In seconds. Cooling for longer than this gains less than starting again."""
-    return 2.0 + 0.002 * possible_starts(problem)
-
-
-def is_hopeless(problem: Problem) -> bool:
-    """Whether a project that must be done fails even on its own."""
-    too_needy = np.zeros(len(problem.tasks_of), bool)
-    too_needy[problem.project_of[(problem.needs > problem.available + 1e-9).any(axis=1)]] = True
-    return bool((problem.must_do & (too_needy | ~problem.is_possible)).any())
-
-
-def guide(problem: Problem, chains: dict[int, Chain]) -> np.ndarray | None:
-    """The --start schedule, with each project moved as little as its own rules demand."""
-    if problem.case.previous is None:
-        return None
-    wanted, schedule = problem.as_schedule(problem.case.previous), np.zeros(len(problem.duration), int)
-    for project, chain in chains.items():
-        if (before := wanted[chain.tasks]).any() or problem.must_do[project]:
-            distance = (
-                np.abs(chain.soonest[:, None] + np.arange(chain.width) - before[:, None])
-                * (before > 0)[:, None]
-            )
-            costs = np.where(np.isfinite(chain.own_cost), (distance > 0) + distance / problem.periods, np.inf)
-            schedule[chain.tasks] = chain.cheapest(costs)
-    return schedule
-
-
-def first_draft(draft: Draft, clock: Clock, seed: int, steps: int = 0) -> State:
-    """A greedy schedule, mended if it breaks a rule."""
-    state = anneal(
-        draft,
-        Stretch(State(guide(draft.problem, dict(draft.chains))), (0.5, 1), (seed,), clock.remaining, steps),
-    )
-    if state.best is None:
-        state = anneal(
-            draft, Stretch(state, (0.5, 1), (seed, 1), clock.remaining, 100 + 5 * len(draft.chains))
-        )
-    return state
+    """In seconds."""
+    return STRATEGY.cooling_seconds + STRATEGY.cooling_seconds_per_start * possible_starts(problem)
 
 
 def minimise_estimate(
@@ -107,23 +86,25 @@ def minimise_estimate(
         Estimate(problem, chains) if problem.disruption_cost and problem.worked_links else Disruption(),
     )
     _take(best, first_draft(draft, clock, effort.seed))
+    if best.schedule is not None and not draft.open_jobs:  # it is the only one
+        best.raise_bound(best.cost)
+        return
     in_reach = effort.method == "auto" and _is_within_reach(problem, setup, effort)
     if in_reach:
-        share = (
-            math.inf if effort.iterations is not None else 0.6 if possible_starts(problem) <= SMALL else 0.3
-        )
-        if prove(clock.within(max(10.0, share * clock.remaining))):
+        share = STRATEGY.small_case_share if possible_starts(problem) <= SMALL else STRATEGY.larger_case_share
+        turn = max(STRATEGY.least_turn, share * clock.remaining) if effort.iterations is None else math.inf
+        if prove(clock.within(turn)):
             return
     if best.schedule is None:
         if (schedule := any_valid_schedule(best, effort.threads, effort.seed, clock)) is None:
             return
         _take(best, State(best=schedule, best_cost=-math.inf))
-    # Near a proof, the solver gets another turn after the search.
-    again = in_reach and best.cost - best.bound < 0.1 * abs(best.cost)
+    again = in_reach and best.cost - best.bound < STRATEGY.near_proof * abs(best.cost)
     with open_workers(effort.threads) as workers:
         population = Population(draft, workers, effort.seed)
         population.restart(best.schedule)
-        _search(best, population, clock.within(0.3 * clock.remaining) if again else clock, effort.iterations)
+        time = clock.within(STRATEGY.search_share_near_proof * clock.remaining) if again else clock
+        _search(best, population, time, effort.iterations)
     if again and not best.is_settled and not clock.expired:
         prove(clock)
 
@@ -132,18 +113,20 @@ def _is_within_reach(problem: Problem, setup: Setup, effort: Effort) -> bool:
     if effort.iterations is not None:  # only a solve that ends by itself repeats exactly
         return possible_starts(problem) <= SMALL
     if setup.formulation == "starts" and suits_start_times(problem):
-        return len(problem.duration) <= _WITHIN_REACH_WITH_START_TIMES
-    return possible_starts(problem) <= WITHIN_REACH
+        return len(problem.duration) <= STRATEGY.most_start_times
+    cells = len(problem.duration) * problem.periods
+    return possible_starts(problem) <= WITHIN_REACH and cells <= STRATEGY.most_cells
 
 
 def _search(best: Incumbent, population: Population, clock: Clock, iterations: int | None) -> None:
     longest, is_first = longest_cooling(best.problem), True
-    while not (best.is_settled or clock.remaining < 0.05 or not len(best.problem.duration)):
+    while not (
+        best.is_settled or clock.remaining < STRATEGY.shortest_cooling or not population.shared.open_jobs
+    ):
         runs = max(1, round(clock.remaining / longest)) if iterations is None else 1
-        # A long cooling finds nothing good until late, so a short one goes first.
-        seconds = clock.remaining / runs * (0.07 if is_first else 1)
-        # And one that is too short to cool properly begins cooler.
-        warmth = 1 if iterations is not None else min(1, 0.3 + 15 * seconds / longest)
+        seconds = clock.remaining / runs * (STRATEGY.first_cooling if is_first else 1)
+        warmth = STRATEGY.least_warmth + STRATEGY.warmth_per_length * seconds / longest
+        warmth = min(1, warmth) if iterations is None else 1
         for state in population.cool(clock, seconds, iterations, (1 - warmth, 1)):
             _take(best, state)
             if best.is_settled:

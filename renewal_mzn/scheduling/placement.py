@@ -1,4 +1,6 @@
-"""Where a task may start, and the periods that it then works."""
+"""Where a task's windows let it start, and the periods that it then works."""
+
+from functools import lru_cache
 
 import numpy as np
 
@@ -15,47 +17,44 @@ class Placement:
     """
 
     def __init__(self, case: Case, task: Task) -> None:
-        settings, project = case.settings, case.project_by_name[task.project]
+        horizon, pin = case.settings.periods, task.start
         self.task = task
-        opens, closes = np.array([window_hours(owner, settings) for owner in (project, task)]).T
-        length = settings.period_hours
-        if task.shifts is None:
-            first = max(period for period in (1, project.earliest, task.earliest) if period is not None)
-            last = min(p for p in (settings.periods, project.latest, task.latest) if p is not None)
-        else:
-            first = int(period_at(max(0, opens.max()), settings))
-            last = int(period_until(np.clip(closes.min() + 24, -length, settings.hours), settings))
-        self.window = min(first, settings.periods + 1), max(last, 0)  # all its work lies in these periods
-
-        self.overhang = 0 if task.start is None else task.start - min(max(task.start, 1), settings.periods)
-        starts = (
-            np.arange(self.window[0], self.window[1] + 1) if task.start is None else np.array([task.start])
-        )
-        self.footprints = prints = Footprints(
-            case, task, *(starts[[0, -1]].tolist() if len(starts) else (1, 1))
-        )
-        fits = prints.can_start(starts) & (
-            (prints.ends(starts) <= settings.periods) | (task.start is not None)
-        )
-        for owner in (project, task):
-            fits &= ~prints.is_early(owner, starts) & ~prints.is_late(owner, starts)
-        self.starts = starts[fits] - self.overhang  # those that the windows, the horizon and a pin allow
-
+        self.overhang = 0 if pin is None else pin - min(max(pin, 1), horizon)
         # A plain task works `duration` periods from its start, all inside the horizon.
-        is_cut = task.start is not None and not 1 <= task.start <= settings.periods - task.duration + 1
-        self.is_plain = task.shifts is None and not is_cut
-        # Otherwise, it works those of these periods that lie from its start to its end.
-        self.touched = np.zeros(0, int) if self.is_plain else touched_periods(self._pattern(), settings)
+        self.is_plain = task.shifts is None and (pin is None or 1 <= pin <= horizon - task.duration + 1)
+        first, last = _window(case, task)
+        tried = _periods(horizon)[first - 1 : last] if pin is None else np.array([pin])
+        self.footprints = prints = Footprints(
+            case, task, *(tried[[0, -1]].tolist() if len(tried) else (1, 1))
+        )
+        if self.is_plain and pin is None:
+            starts = tried[: max(0, len(tried) - task.duration + 1)]
+        else:
+            fits = prints.can_start(tried) & ((prints.ends(tried) <= horizon) | (pin is not None))
+            for owner in (case.project_by_name[task.project], task):
+                fits &= ~prints.is_early(owner, tried) & ~prints.is_late(owner, tried)
+            starts = tried[fits] - self.overhang
+        self.starts = starts  # those that the windows, the horizon and a pin allow
 
-    def _pattern(self) -> np.ndarray:
-        pin = self.task.start
-        return self.footprints.pattern if pin is None else self.footprints.spans(pin)
+        self.window = first, last  # its starts, and all its work inside the horizon, lie in these periods
+        if pin is not None or not self.is_plain:
+            self.window = (1, 0)
+            if len(starts):
+                self.window = int(starts[0]), int(np.clip(self.ends(starts[-1:])[0], starts[-1], horizon))
+        if not self.is_plain:
+            # It works those of these periods that lie from its start to its end.
+            pattern = prints.pattern if pin is None else prints.spans(pin)
+            self.touched = touched_periods(pattern, case.settings)
+            self._ends = self.ends(starts)
 
     def ends(self, starts: np.ndarray) -> np.ndarray:
         return self.footprints.ends(starts + self.overhang)
 
     def end(self, start: int) -> int:
-        return int(self.ends(np.array([start]))[0])
+        """For one of `starts`."""
+        if self.is_plain:
+            return int(start) + self.task.duration - 1
+        return int(self._ends[self.starts.searchsorted(start)])
 
     def spans(self, start: int) -> np.ndarray:
         """Its clock time inside the horizon."""
@@ -65,14 +64,12 @@ class Placement:
         """The index of each period worked."""
         if self.is_plain:
             return np.arange(start - 1, start - 1 + self.task.duration)
-        first, beyond = self.touched_range(np.array([start]))
-        return self.touched[first[0] : beyond[0]] - 1
+        first, beyond = self.touched.searchsorted((start, self.end(start) + 1))
+        return self.touched[first:beyond] - 1
 
     def touched_range(self, starts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """For each start, the slice of `touched` that it works."""
-        return np.searchsorted(self.touched, starts), np.searchsorted(
-            self.touched, self.ends(starts), "right"
-        )
+        """For each start of a task that is not plain, the slice of `touched` that it works."""
+        return self.touched.searchsorted(starts), self.touched.searchsorted(self.ends(starts), "right")
 
     def total(self, by_period: np.ndarray, starts: np.ndarray) -> np.ndarray:
         """For each start, the sum over the periods worked of `by_period`, which covers the horizon."""
@@ -89,6 +86,27 @@ class Placement:
     def period_counts(self, starts: np.ndarray) -> np.ndarray:
         """How many periods each start works."""
         if self.is_plain:
-            return np.full(len(starts), self.task.duration)
+            return np.broadcast_to(self.task.duration, len(starts))
         first, beyond = self.touched_range(starts)
         return beyond - first
+
+
+def _window(case: Case, task: Task) -> tuple[int, int]:
+    """The first and the last period of the horizon in which the windows might let the task work."""
+    settings, project = case.settings, case.project_by_name[task.project]
+    if task.shifts is None:
+        first = max(period for period in (1, project.earliest, task.earliest) if period is not None)
+        last = min(period for period in (settings.periods, project.latest, task.latest) if period is not None)
+    else:
+        opens, closes = np.array([window_hours(owner, settings) for owner in (project, task)]).T
+        first = int(period_at(np.clip(opens.max(), 0, settings.hours), settings))
+        last = int(period_until(np.clip(closes.min(), 0, settings.hours), settings))
+    return min(first, settings.periods + 1), max(last, 0)
+
+
+@lru_cache(maxsize=4)
+def _periods(horizon: int) -> np.ndarray:
+    """Runs of starts are views of this, so that a wide window takes no memory of its own."""
+    periods = np.arange(1, horizon + 1)
+    periods.flags.writeable = False
+    return periods

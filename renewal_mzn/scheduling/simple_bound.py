@@ -1,4 +1,4 @@
-"""A lower bound that takes no solver: each project on its own."""
+"""A lower bound that takes no solver: each job on its own."""
 
 from collections.abc import Mapping
 
@@ -13,46 +13,40 @@ def separate_bound(
 ) -> float:
     """Bound the problem's objective, plus `traffic`: each project's least traffic cost by task and delay.
 
-    A project that is done pays its own cheapest way, and a share of what projects pay together. For any
-    weights that add up to 1, a maximum is at least the weighted mean. So a peak is at least the mean use
-    over the horizon; it is also at least what a project that must be done needs at once.
+    A job pays for its own cheapest way, and a share of what jobs pay together. For any weights that add up
+    to 1, a maximum is at least the weighted mean. So a peak is at least the mean use over the horizon; it is
+    also at least what a job that must be done needs at once.
     """
     settings = problem.case.settings
-    floors = problem.needs[problem.must_do[problem.project_of]].max(axis=0, initial=0)
-    mean_use = problem.needs.T @ problem.duration / problem.periods
-    by_mean = mean_use > floors
+    floors = problem.least_peaks([job for job in problem.jobs if job.must_do])
+    by_mean = problem.needs.T @ problem.duration / problem.periods > floors  # by resource
+    per_period = problem.needs @ (problem.resource_cost * by_mean) / problem.periods  # by task
+    peak_price = problem.disruption_cost * settings.coordination
+    total_price = problem.disruption_cost - peak_price
     total = float(problem.resource_cost @ np.where(by_mean, 0, floors))
-    per_period = problem.needs @ (problem.resource_cost * by_mean) / problem.periods
-    total_price = problem.disruption_cost * (1 - settings.coordination)
-    total += total_price * sum(
-        (amounts * problem.weight.get(link, 1)).sum() for link, amounts in problem.fixed.items()
-    )
-    shared_by_longest = 0.0
-    for project, tasks in enumerate(problem.tasks_of):
-        cancelling = np.inf if problem.must_do[project] else problem.cancel_cost[project]
-        if project not in chains:
-            total += problem.cancel_cost[project]
-            continue
-        chain = chains[project]
-        costs = (
-            chain.own_cost + (per_period[tasks] * chain.duration)[:, None] + (traffic or {}).get(project, 0)
-        )
-        if total_price:
-            costs += total_price * chain.tabulate(problem.blocking_totals)
-        done = chain.cost_at(costs, chain.cheapest(costs))
-        total += min(done, cancelling)
-        # Periods are disturbed, and blockings peak, at least as much as any one project makes them.
-        alone = settings.disturbed_period_cost * chain.duration.sum()
-        if problem.disruption_cost:
-            alone += (
-                problem.disruption_cost * settings.coordination * sum(_least_peak(problem, i) for i in tasks)
+    total += total_price * problem.tracks.fixed_total + problem.drop_cost.sum()
+    # Periods are disturbed, and blockings peak, at least as much as one job or the restrictions make them.
+    shared = peak_price * float(problem.tracks.fixed_peak(problem.periods).sum())
+    for job in problem.jobs:
+        ways = [(way, chains[way]) for way in job.ways if way in chains]
+        own = [] if job.must_do and ways else [job.cancel_cost]  # for each thing that might become of it
+        with_shared = list(own)
+        for way, chain in ways:
+            costs = chain.own_cost + (per_period[chain.tasks] * chain.duration)[:, None]
+            costs += (traffic or {}).get(way, 0)
+            if total_price:
+                costs += total_price * chain.tabulate(problem.blocking_totals)
+            own.append(chain.cost_at(costs, chain.cheapest(costs)) - problem.drop_cost[way])
+            peaks = sum(_least_peak(problem, task) for task in chain.tasks) if peak_price else 0
+            with_shared.append(
+                own[-1] + settings.disturbed_period_cost * chain.duration.sum() + peak_price * peaks
             )
-        shared_by_longest = max(shared_by_longest, min(done + alone, cancelling) - min(done, cancelling))
-    return total + shared_by_longest
+        total += min(own)
+        shared = max(shared, min(with_shared) - min(own))
+    return float(total + shared)
 
 
 def _least_peak(problem: Problem, task: int) -> float:
-    values = [
-        amount * np.min(problem.weight.get(link, 1)) for link, amount in problem.blockings[task].items()
-    ]
+    weight = problem.tracks.weight
+    values = [amount * np.min(weight.get(track, 1)) for track, amount in problem.tracks.alone(task).items()]
     return max(values, default=0) * problem.duration[task]

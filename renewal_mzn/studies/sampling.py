@@ -7,11 +7,12 @@ import numpy as np
 
 from renewal_mzn.case.model import Case, Starts
 from renewal_mzn.scheduling.checker import check
-from renewal_mzn.scheduling.optimise import first_draft, is_hopeless
+from renewal_mzn.scheduling.feasibility import is_hopeless
 from renewal_mzn.scheduling.problem import Problem
 from renewal_mzn.scheduling.search.chain import chains_of
 from renewal_mzn.scheduling.search.disruption import Estimate
 from renewal_mzn.scheduling.search.draft import Draft
+from renewal_mzn.scheduling.search.start import first_draft
 from renewal_mzn.solving.clock import Clock
 
 _NOISE = 0.1  # as a share of what is at stake when a typical task moves
@@ -46,11 +47,12 @@ class Sampler:
         """Distinct schedules in no order, so that any first part of them is as varied as the whole."""
         self._draft.load(self._problem.as_schedule(valid))
         seen: set[bytes] = set()
+        optional = np.array([not job.must_do for job in self._problem.jobs], bool)
         repeats = 0
         while repeats < _MOST_REPEATS and not clock.expired:
             pull = float(self._random.uniform(-1, 1))
             share = _MOST_CANCELLED * max(0.0, self._random.uniform(-1, 1))  # none in half of the samples
-            dropped = (self._random.random(len(self._problem.must_do)) < share) & ~self._problem.must_do
+            dropped = (self._random.random(len(optional)) < share) & optional
             for strength in (0, pull, pull):  # the first pass forgets the last sample
                 self._move_all(strength, dropped, clock)
             key, starts = self._draft.schedule.tobytes(), self._problem.as_starts(self._draft.schedule)
@@ -64,16 +66,18 @@ class Sampler:
     def _move_all(self, pull: float, dropped: np.ndarray, clock: Clock) -> None:
         draft = self._draft
         self._estimate.peak_price = pull**3 + 0.2 * pull  # a weak pull already coordinates a good deal
-        for project in self._random.permutation(list(draft.chains)).tolist():
+        for job in self._random.permutation(list(draft.ways)).tolist():
             if clock.expired:
                 return
-            before = draft.starts_of(project)
-            draft.set(project, None)
-            if not dropped[project]:
-                noise = -self._random.gumbel(size=draft.own_cost[project].shape)
-                draft.set(project, draft.best_place(project, _NOISE * draft.typical_cost * noise))
+            before = draft.lift(job)
+            if not dropped[job]:
+                draft.put(job, draft.best_way(job, self._noise))
             if draft.breaches():
-                draft.set(project, before)
+                draft.put(job, before)
+
+    def _noise(self, project: int) -> np.ndarray:
+        shape = self._draft.own_cost[project].shape
+        return -_NOISE * self._draft.typical_cost * self._random.gumbel(size=shape)
 
 
 def _with_blocking_as_only_cost(case: Case) -> Case:

@@ -9,11 +9,12 @@ import renewal_mzn
 from renewal_mzn.case.model import Case, Link, Project, Resource, Rule, Settings, Task, on_links
 from renewal_mzn.case.reading.read import read_case
 from renewal_mzn.errors import SolverError
-from renewal_mzn.scheduling.explanation import explain_cancellations, explain_infeasibility, feasibility
+from renewal_mzn.scheduling import feasibility
+from renewal_mzn.scheduling.explanation import explain_cancellations, explain_infeasibility
 from renewal_mzn.scheduling.explanation.conditions import Condition, conditions_of, keeping, required
-from renewal_mzn.scheduling.explanation.feasibility import Judge
 from renewal_mzn.scheduling.explanation.mends import find_mends
 from renewal_mzn.scheduling.explanation.narrowing import Narrowing, shrink
+from renewal_mzn.scheduling.feasibility import Judge
 from renewal_mzn.scheduling.problem import Problem
 from renewal_mzn.solving.clock import Clock
 from tests.support.bookings import restriction

@@ -11,11 +11,11 @@ function var int: x_bm(T: t) = let {
   constraint forall(n in 2..length(level))(
     covers(t, {task[m] | m in index_set(task) where peak[m] >= level[n]}, reached[n]));
   var int: by_one_task = level[1] + sum(n in 2..length(level))((level[n] - level[n - 1]) * reached[n]);
-} in if overlap_sums then let {
+} in if card(ADDING) > 0 then let {
   var fixed_peak[t]..highest_peak[t]: total;
-  constraint total >= by_one_task /\ forall(l in links_at(t))(link_total(l, t) <= total);
+  constraint total >= by_one_task /\ forall(p in adding_at(t))(pile_total(p, t) <= total);
 } in total else by_one_task endif;
 
 % `flag` is 1 if any of the tasks runs in period t.
 predicate covers(T: t, set of I: some, var int: flag) =
-  forall(u in {project[i] | i in some})(sum(i in some intersect W[u])(y(i, t)) <= flag);
+  forall(own in by_job(some))(sum(i in own)(y(i, t)) <= flag);

@@ -1,17 +1,17 @@
 % (10), (11) without a variable for each period. Every period worked counts its task's largest blocking,
 % unless it lies in the shadow of a task with a larger one. Only the gaps between starts enter, so what a
-% solver learns holds wherever in the horizon the tasks lie. That needs blockings that are the same in all
-% periods, and that do not add up.
+% solver learns holds wherever in the horizon the tasks lie. That needs plain tasks, with blockings that are
+% the same in all periods and do not add up.
 
 include "estimate.mzn";
 
-bool: shadows_apply = not overlap_sums /\ forall(l in L)(fixed_row[l] = 0 /\ weight_row[l] = 0);
+bool: shadows_apply = forall(is_plain) /\ card(ADDING) = 0 /\ forall(l in L)(fixed_row[l] = 0 /\ weight_row[l] = 0);
 
 function array[int] of var int: unshaded_blockings() = let {
   array[I] of int: size = [task_peak(i, 1) | i in I];
   % Ties in size go to the longer task, then to the earlier one, so that exactly one task counts.
   array[I] of set of I: larger = [
-    {j | j in I where size[i] > 0 /\ project[j] != project[i] /\ card(SPAN[i] intersect SPAN[j]) > 0
+    {j | j in I where size[i] > 0 /\ job[project[j]] != job[project[i]] /\ card(SPAN[i] intersect SPAN[j]) > 0
                       /\ (size[j] > size[i] \/ (size[j] = size[i] /\ (eta[j] > eta[i] \/ (eta[j] = eta[i] /\ j < i))))}
     | i in I];
 } in [term | i in I where size[i] > 0 /\ fits[project[i]], term in unshaded(i, size[i], set2array(larger[i]))];

@@ -2,6 +2,4 @@
 
 include "work.mzn";
 
-constraint forall(k in K where resource_cost[k] > 0 \/ sum(i in users[k])(g[i, k]) > Q[k], t in T)(
-  sum(i in users[k] intersect may_run[t])(g[i, k] * y(i, t)) <= q[k]
-);
+constraint forall(k in K where matters(k))(within_peak(k));

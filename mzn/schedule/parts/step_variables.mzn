@@ -14,7 +14,7 @@ function var int: begun(int: i, int: t) =
   else step[steps_before[i] + t - earliest[i] + 1] endif;
 
 function var int: z(int: i, int: t) = begun(i, t) - begun(i, t - 1);
-function var int: y(int: i, int: t) = begun(i, t) - begun(i, t - eta[i]);
+function var int: starts_in(int: i, int: lo, int: hi) = if lo > hi then 0 else begun(i, hi) - begun(i, lo - 1) endif;
 function var int: start_time(int: i) = start[i];
 function array[int] of var int: decisions(int: i) = [step[steps_before[i] + n] | n in 1..steps[i]];
 function array[int] of int: decided(int: i, int: time) = [bool2int(time in 1..earliest[i] + n - 1) | n in 1..steps[i]];
@@ -27,6 +27,6 @@ constraint forall(i in I, t in START[i])(if t in open_starts[i] then z(i, t) >= 
 
 % (5), (6), (7) Order and rest.
 constraint forall(i in NOT_LAST)(
-     forall(t in START[i + 1])(begun(i + 1, t) <= begun(i, t - eta[i] - gamma[i]))
-  /\ forall(t in START[i])(begun(i, t) <= begun(i + 1, t + eta[i] + theta[i]))
+     forall(t in START[i + 1])(begun(i + 1, t) <= begun(i, reached_from(i, t + overhang[i + 1] - gamma[i]) - 1))
+  /\ forall(t in START[i])(begun(i, t) <= begun(i + 1, end_of(i, t) + 1 + theta[i] - overhang[i + 1]))
 );

@@ -3,8 +3,8 @@
 include "work.mzn";
 
 bool: nothing_depends_on_period =
-     forall(i in I)(window_first[i] <= 1 /\ card(barred[i]) = 0 /\ cost_row[i] = 0)
-  /\ length(by_period) = 0 /\ length(budget) = 0;
+     forall(i in I)(is_plain[i] /\ window_first[i] <= 1 /\ card(barred[i]) = 0 /\ cost_row[i] = 0)
+  /\ length(by_period) = 0 /\ absent(moments) /\ length(budget) = 0;
 
 % A warm start need not be shifted, and a solver drops one that breaks a constraint.
 bool: warm_start_is_shifted = length(warm_start_times) = 0 \/ exists(time in warm_start_times)(time = 1);

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from renewal_mzn.scheduling.explanation.conditions import Condition, conditions_of, keeping
-from renewal_mzn.scheduling.explanation.feasibility import Judge
 from renewal_mzn.scheduling.explanation.narrowing import shrink
 from renewal_mzn.scheduling.explanation.placing import Surroundings
 from renewal_mzn.scheduling.explanation.wording import listed, periods, statement
+from renewal_mzn.scheduling.feasibility import Judge
 from renewal_mzn.scheduling.problem import Problem
 from renewal_mzn.scheduling.search.chain import Chain
 from renewal_mzn.solving.clock import Clock

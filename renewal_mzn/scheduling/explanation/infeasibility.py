@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from renewal_mzn.case.model import Case
 from renewal_mzn.scheduling.explanation.changes import HORIZON
 from renewal_mzn.scheduling.explanation.conditions import keeping
-from renewal_mzn.scheduling.explanation.feasibility import Judge
 from renewal_mzn.scheduling.explanation.mends import find_mends
 from renewal_mzn.scheduling.explanation.narrowing import Narrowing
 from renewal_mzn.scheduling.explanation.wording import last_period, listed, name_of, periods, statement
+from renewal_mzn.scheduling.feasibility import Judge
 from renewal_mzn.solving.clock import Clock
 
 _MOST_SECONDS = 60.0

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from renewal_mzn.case.model import Case
 from renewal_mzn.scheduling.explanation.changes import Change, changes_to, longer_horizon
 from renewal_mzn.scheduling.explanation.conditions import Condition, conditions_of, keeping, required
-from renewal_mzn.scheduling.explanation.feasibility import Judge
+from renewal_mzn.scheduling.feasibility import Judge
 
 _SHARE_FOR_CLASH = 0.6  # of the time; the rest is kept for the whole case
 

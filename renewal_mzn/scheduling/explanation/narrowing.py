@@ -8,7 +8,7 @@ from renewal_mzn.case.model import Case
 from renewal_mzn.errors import SolverError
 from renewal_mzn.scheduling.checker import Occupation, check
 from renewal_mzn.scheduling.explanation.conditions import Condition, conditions_of, keeping, required
-from renewal_mzn.scheduling.explanation.feasibility import Judge
+from renewal_mzn.scheduling.feasibility import Judge
 from renewal_mzn.scheduling.problem import SLACK, Problem
 
 _MOST_GROUPS = 30  # of one size, when all groups of projects are tried from the smallest up

@@ -1,16 +1,18 @@
 """Whether one more project fits around a schedule that stays as it is, and if not, what is in its way."""
 
 from collections import defaultdict
+from functools import partial
 
 import numpy as np
 
 from renewal_mzn.scheduling.explanation.wording import rule_name
 from renewal_mzn.scheduling.problem import SLACK, Problem
 from renewal_mzn.scheduling.search.chain import Chain
+from renewal_mzn.scheduling.search.limits import Order, RuledLinks, Spending
 
 _PRICE_ROUNDS = 20
 
-Obstacles = dict[str, np.ndarray]  # by name: whether each task is kept out of each period
+Obstacles = dict[str, np.ndarray]  # by name: whether it rules out each task at each delay
 
 
 class Surroundings:
@@ -19,18 +21,11 @@ class Surroundings:
     def __init__(self, problem: Problem, schedule: np.ndarray) -> None:
         self.problem, self.schedule = problem, schedule
         self.use = np.zeros((len(problem.available), problem.periods))
-        self.blocked: dict[int, np.ndarray] = defaultdict(lambda: np.zeros(problem.periods))
-        self.blocked |= {link: amounts.copy() for link, amounts in problem.fixed.items()}
-        spend = np.zeros(problem.periods)
-        for task in np.flatnonzero(schedule):
-            worked = slice(schedule[task] - 1, schedule[task] - 1 + problem.duration[task])
-            self.use[:, worked] += problem.needs[task, :, None]
-            spend[worked] += problem.spend_rate[task]
-            for link, amount in problem.blockings[task].items():
-                self.blocked[link][worked] += amount
-        self.budget_left = np.array(
-            [limit * (1 + 1e-7) - spend[mask].sum() for mask, limit in problem.budgets]
-        )
+        self.links, self.spending, self.order = RuledLinks(problem), Spending(problem), Order(problem)
+        for task in np.flatnonzero(schedule).tolist():
+            self.use[:, problem.placements[task].periods(schedule[task])] += problem.needs[task, :, None]
+            self.links.move(task, schedule[task], 1)
+            self.spending.move(task, schedule[task], 1)
 
     def in_the_way(self, project: int, chain: Chain) -> list[str] | None:
         """Rules that together leave the project no place; none if it has one; None if that is unsettled."""
@@ -44,54 +39,47 @@ class Surroundings:
         return list(obstacles)
 
     def _obstacles(self, project: int, chain: Chain) -> Obstacles:
-        problem, case, span = self.problem, self.problem.case, chain.span
-        periods = np.arange(span.start, span.stop) + 1
-        closed: Obstacles = defaultdict(lambda: np.zeros((len(chain.tasks), len(periods)), bool))
-        for w, task in enumerate(chain.tasks):
+        problem, case = self.problem, self.problem.case
+        closed: Obstacles = defaultdict(lambda: np.zeros(chain.own_cost.shape, bool))
+        for w, (task, starts) in enumerate(zip(chain.tasks, chain.starts, strict=True)):
+            delays = starts - starts[0]
             for k in np.flatnonzero(problem.needs[task] * np.isfinite(problem.available)):
-                is_short = self.use[k, span] + problem.needs[task, k] > problem.available[k] + SLACK
-                closed[f"the limit of {problem.available[k]:g} on {case.resources[k].name}"][w] |= is_short
-            for link, amount in problem.blockings[task].items():
-                if link in problem.room:
-                    total = amount + (self.blocked[link][span] if problem.sums_blockings else 0)
-                    closed[f"the reserve on {case.links[link].name}"][w] |= (
-                        total > problem.room[link][span] + SLACK
-                    )
-                for other in problem.apart_from.get(link, ()):
-                    pair = " and ".join(case.links[each].name for each in sorted((link, other)))
-                    is_blocked = (self.blocked[other][span] > 0) | (other in problem.blockings[task])
-                    closed[f"the rule that {pair} are never blocked together"][w] |= is_blocked
-        for first, second in problem.after:
-            if second == project and self.schedule[last := problem.tasks_of[first][-1]]:
-                is_early = periods < self.schedule[last] + problem.duration[last]
-                closed[f"the wait for {case.projects[first].name}"] |= is_early
+                is_short = self.use[k] + problem.needs[task, k] > problem.available[k] + SLACK
+                name = f"the limit of {problem.available[k]:g} on {case.resources[k].name}"
+                closed[name][w, delays] |= problem.placements[task].total(is_short, starts) > 0
+            for links, clashes in self.links.clashes(task) if task in self.links.pattern else ():
+                names = " and ".join(case.links[link].name for link in links)
+                name = (
+                    f"the rule that {names} are never blocked together"
+                    if links[1:]
+                    else f"the reserve on {names}"
+                )
+                closed[name][w, delays] |= self.links.by_start(task, clashes) > 0
+        begins = chain.soonest[0] + chain.placements[0].overhang + np.arange(chain.width)
+        for job in self.order.before[project]:
+            if (free := self.order.free_from(self.schedule, job)) is not None:
+                closed[f"the wait for {problem.jobs[job].name}"][0] |= begins < free
         return {name: mask for name, mask in closed.items() if mask.any()}
 
     def _budgets_in_the_way(self, chain: Chain, costs: np.ndarray) -> list[str] | None:
         """If even the least priced spend exceeds the priced budgets, no place keeps them all."""
-        problem, rates = self.problem, self.problem.spend_rate[chain.tasks]
-        if not (problem.budgets and rates.any()):
-            return []
-        spends = [chain.by_delay(np.outer(rates, mask[chain.span])) for mask, _ in problem.budgets]
-        prices = np.zeros(len(spends))
+        case, budgets = self.problem.case, self.problem.budgets
+        prices = np.zeros(len(budgets))
         for _ in range(_PRICE_ROUNDS):
-            starts = chain.cheapest(costs + np.tensordot(prices, spends, 1))
-            excess = np.array([chain.cost_at(spend, starts) for spend in spends]) - self.budget_left
+            starts = chain.cheapest(costs + chain.tabulate(partial(budgets.priced, prices)))
+            excess = budgets.spent(chain.tasks, starts) - self.spending.left
             if (excess <= SLACK).all():
                 return []
             if prices @ excess > SLACK * prices.sum():
-                budgets = zip(problem.case.rules_of("budget"), prices, strict=True)
-                return [rule_name(rule, problem.case.settings) for rule, price in budgets if price]
+                priced = zip(case.rules_of("budget"), prices, strict=True)
+                return [rule_name(rule, case.settings) for rule, price in priced if price]
             prices += excess > SLACK
         return None
 
 
 def _open(chain: Chain, obstacles: Obstacles) -> np.ndarray:
     """By task and delay: 0 where the task may start, and infinite elsewhere."""
-    is_open = np.isfinite(chain.own_cost)
-    if obstacles:
-        is_open &= chain.by_delay(np.any(list(obstacles.values()), axis=0).astype(float)) == 0
-    return np.where(is_open, 0.0, np.inf)
+    return np.where(np.any([np.isinf(chain.own_cost), *obstacles.values()], axis=0), np.inf, 0.0)
 
 
 def _least(chain: Chain, costs: np.ndarray) -> float:

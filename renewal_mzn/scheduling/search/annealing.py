@@ -7,10 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from renewal_mzn.scheduling.search.draft import Draft
-
-_HOT, _COLD = 0.33, 0.03  # temperatures, as shares of what is at stake for a typical task
-_POLISH_FROM = 0.92  # from here on, a move is kept only if the real peaks allow it
-_PEAK_SHARE = 0.15  # of the horizon: the busiest periods, whose mean use stands for the peak at first
+from renewal_mzn.scheduling.search.tuning import SEARCH
 
 
 @dataclass(frozen=True)
@@ -29,7 +26,7 @@ class Stretch:
     progress: tuple[float, float]  # 0 is hot and 1 is cold
     seed: tuple[int, ...]
     seconds: float = math.inf
-    steps: float = math.inf  # projects put back
+    steps: float = math.inf  # jobs put back
 
 
 def anneal(draft: Draft, stretch: Stretch) -> State:
@@ -40,9 +37,12 @@ class _Annealer:
     def __init__(self, draft: Draft, stretch: Stretch) -> None:
         self.draft, self.stretch = draft, stretch
         self.random = np.random.default_rng(stretch.seed)
-        self.projects = np.array(list(draft.chains), int)
+        self.jobs = np.array(draft.open_jobs, int)
         largest = max((cost.size for cost in draft.own_cost.values()), default=0)
-        self.noise = -self.random.gumbel(size=largest + 50_000)
+        self.noise = -self.random.gumbel(size=largest + SEARCH.noise_offsets)
+        needs = draft.problem.needs
+        self.least_need = np.where(needs > 0, needs, np.inf).min(axis=0, initial=np.inf)  # by resource
+        self.busiest_periods = max(1.0, SEARCH.busiest_share * draft.problem.periods)
         self.state = State()
         self.steps = 0
         self.began = time.monotonic()
@@ -56,13 +56,12 @@ class _Annealer:
             draft.load(given.schedule)
         level = draft.use.max(axis=1) if given.level is None else given.level.copy()
         self.remember()
-        while len(self.projects) and self.used() < 1:
+        while len(self.jobs) and self.used() < 1:
             self.sweep(level)
             if self.remember():
                 draft.pain += draft.period_breaches() > 0
-        energy = draft.cost() + draft.breach_cost * draft.breaches()
         return replace(
-            self.state, schedule=draft.schedule.copy(), level=level, pain=draft.pain, energy=energy
+            self.state, schedule=draft.schedule.copy(), level=level, pain=draft.pain, energy=draft.energy()
         )
 
     def used(self) -> float:
@@ -77,7 +76,7 @@ class _Annealer:
         return first + (last - first) * min(1.0, self.used())
 
     def temperature(self) -> float:
-        return self.draft.typical_cost * _HOT * (_COLD / _HOT) ** self.progress()
+        return self.draft.typical_cost * SEARCH.hot * (SEARCH.cold / SEARCH.hot) ** self.progress()
 
     def remember(self) -> float:
         """Keep the draft if it is the best valid one. Returns its breaches."""
@@ -86,103 +85,105 @@ class _Annealer:
             self.state = State(best=self.draft.schedule.copy(), best_cost=cost)
         return breaches
 
-    def put_back(self, project: int, temperature: float) -> None:
-        draft, shape = self.draft, self.draft.own_cost[project].shape
-        first = int(self.random.integers(50_000))
-        noise = temperature * self.noise[first : first + shape[0] * shape[1]].reshape(shape)
-        draft.set(project, draft.best_place(project, noise))
-        draft.undecided.discard(project)
+    def put_back(self, job: int, temperature: float) -> None:
+        def noise(project: int) -> np.ndarray:
+            costs, first = self.draft.own_cost[project], int(self.random.integers(SEARCH.noise_offsets))
+            return temperature * self.noise[first : first + costs.size].reshape(costs.shape)
+
+        self.draft.put(job, self.draft.best_way(job, noise))
+        self.draft.undecided.discard(job)
         self.steps += 1
 
     def build(self) -> None:
-        """Projects that must be done go first, and among equals those with the least freedom."""
+        """Jobs that must be done go first, and among equals those with the least freedom."""
         draft, problem = self.draft, self.draft.problem
         draft.load(np.zeros_like(draft.schedule))
-        draft.undecided = set(draft.chains)
+        draft.undecided = set(draft.ways)
         draft.level = problem.needs.max(axis=0, initial=0)
-        draft.peak_periods = max(1.0, _PEAK_SHARE * problem.periods)
+        draft.peak_periods = self.busiest_periods
 
-        def put_with_forerunners(project: int) -> None:
-            waiting = [project]
+        def freedom(job: int) -> tuple[bool, int]:
+            return not problem.jobs[job].must_do, sum(draft.chains[way].width for way in draft.ways[job])
+
+        for first in sorted(draft.ways, key=freedom):
+            waiting = [first]  # each for the next, which it follows
             while waiting:
                 missing = [
-                    u for u in draft.order.before[waiting[-1]] if u in draft.undecided and u not in waiting
+                    j for j in self.forerunners(waiting[-1]) if j in draft.undecided and j not in waiting
                 ]
                 if missing:
                     waiting.append(missing[0])
-                elif (next_project := waiting.pop()) in draft.undecided:
-                    self.put_back(next_project, 1e-3 * _COLD * draft.typical_cost)
+                elif (job := waiting.pop()) in draft.undecided:
+                    self.put_back(job, SEARCH.greedy * draft.typical_cost)
 
-        for project in sorted(draft.chains, key=lambda u: (not problem.must_do[u], draft.chains[u].width)):
-            put_with_forerunners(project)
+    def forerunners(self, job: int) -> list[int]:
+        return [other for way in self.draft.ways[job] for other in self.draft.order.before[way]]
 
     def sweep(self, level: np.ndarray) -> None:
-        """Visit every project once."""
+        """Visit every job once."""
         draft, progress = self.draft, self.progress()
-        is_polishing = progress >= _POLISH_FROM
+        is_polishing = progress >= SEARCH.polish_from
         if not is_polishing:
-            self.steer_peaks(level, progress / _POLISH_FROM)
-        is_crowded = draft.breaches() > 0 or not draft.schedule.all()
-        for project in self.random.permutation(self.projects).tolist():
+            self.steer_peaks(level, progress / SEARCH.polish_from)
+        for job in self.random.permutation(self.jobs).tolist():
             if self.used() >= 1:
                 return
             if is_polishing or (
-                is_crowded and draft.starts_of(project) is None and self.random.random() < 0.5
+                not draft.ways_done[job] and self.random.random() < SEARCH.cancelled_reshuffle_chance
             ):
-                self.reshuffle(project)
+                self.reshuffle(job)
             else:
-                draft.set(project, None)
-                self.put_back(project, self.temperature())
+                draft.lift(job)
+                self.put_back(job, self.temperature())
 
     def steer_peaks(self, level: np.ndarray, progress: float) -> None:
         """Price each resource by the mean of its busiest periods, and let their number fall towards one.
 
         The peak itself gives no hint of how to lower it while several periods share it.
         """
-        draft = self.draft
-        draft.peak_periods = max(1.0, _PEAK_SHARE * draft.problem.periods) ** (1 - progress)
+        draft, unit = self.draft, self.least_need
+        draft.peak_periods = self.busiest_periods ** (1 - progress)
         busiest = np.sort(draft.use, axis=1)[:, -math.ceil(draft.peak_periods)]
-        unit = np.where(draft.problem.needs > 0, draft.problem.needs, np.inf).min(axis=0, initial=np.inf)
-        level += (
-            0.05
-            * np.where(np.isinf(unit), 0, unit)
-            * np.where(busiest > level, 1 + (busiest - level) / unit, -1)
-        )
+        units = np.where(busiest > level, 1 + (busiest - level) / unit, -1)
+        level += SEARCH.level_step * np.where(np.isinf(unit), 0, unit) * units
         draft.level = np.maximum(level, 0, out=level)
 
-    def reshuffle(self, project: int) -> None:
-        """Put a project and up to two of its rivals back in a new order, and undo that unless it pays."""
+    def reshuffle(self, job: int) -> None:
+        """Put a job and a few of its rivals back in a new order, and undo that unless it pays."""
         draft = self.draft
-        group = [project, *self.rivals(project, int(self.random.integers(3)))]
-        before = draft.cost() + draft.breach_cost * draft.breaches()
-        old = [draft.starts_of(member) for member in group]
-        steering = draft.level, draft.peak_periods
-        for member in group:
-            draft.set(member, None)
+        group = [job, *self.rivals(job, int(self.random.integers(SEARCH.most_rivals + 1)))]
+        before, steering = draft.energy(), (draft.level, draft.peak_periods)
+        old = [draft.lift(member) for member in group]
         draft.undecided = set(group)
         temperature = self.temperature()
-        draft.peak_periods = float(self.random.choice([1, np.mean(draft.problem.duration)]))
+        draft.peak_periods = self.one_of((1.0, draft.mean_duration))
         for member in group:
             draft.level = draft.use.max(axis=1)
-            self.put_back(member, temperature * self.random.choice([0.1, 1]))
+            self.put_back(member, temperature * self.one_of(SEARCH.reshuffle_warmths))
         draft.level, draft.peak_periods = steering
-        after = draft.cost() + draft.breach_cost * draft.breaches()
+        after = draft.energy()
         if after > before + temperature * self.random.exponential():
-            for member, starts in zip(group, old, strict=True):
-                draft.set(member, starts)
+            for member, way in zip(group, old, strict=True):
+                draft.put(member, way)
         elif after < self.state.best_cost:
             self.remember()
 
-    def rivals(self, project: int, count: int) -> list[int]:
-        chains, order = self.draft.chains, self.draft.order
-        span = chains[project].span
-        drawn = [
-            *order.before[project],
-            *order.behind[project],
-            *self.random.choice(self.projects, 8).tolist(),
+    def one_of(self, values: tuple[float, ...]) -> float:
+        return values[self.random.integers(len(values))]
+
+    def rivals(self, job: int, count: int) -> list[int]:
+        draft, problem = self.draft, self.draft.problem
+        followers = problem.job_of[draft.order.behind[job]].tolist()
+        drawn = self.jobs[self.random.integers(len(self.jobs), size=SEARCH.rivals_drawn)].tolist()
+        near = [
+            j
+            for j in dict.fromkeys(self.forerunners(job) + followers + drawn)
+            if j != job and j in draft.ways
         ]
-        near = [u for u in dict.fromkeys(drawn) if u != project and u in chains]
-        sharing = [u for u in near if chains[u].span.start < span.stop and span.start < chains[u].span.stop]
-        return (
-            sharing if sharing and not self.draft.problem.after and not self.draft.problem.budgets else near
-        )[:count]
+        if problem.after or len(problem.budgets):  # then jobs compete even if they never meet
+            return near[:count]
+        return ([other for other in near if self.may_meet(job, other)] or near)[:count]
+
+    def may_meet(self, job: int, other: int) -> bool:
+        ours, theirs = ([self.draft.chains[way].span for way in self.draft.ways[j]] for j in (job, other))
+        return any(a.start < b.stop and b.start < a.stop for a in ours for b in theirs)

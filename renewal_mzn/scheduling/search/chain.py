@@ -43,10 +43,25 @@ class Chain:
         free_from = np.array([each[0] + 1 for each in ends]) + problem.min_rest[tasks]
         self._lead = ((self.soonest + problem.overhang[tasks])[1:] - free_from[:-1]).tolist()
         self._slack = (problem.max_rest[tasks] - problem.min_rest[tasks]).tolist()
-        self._end_delays = [each - each[0] for each in ends]
-        self._is_plain = all(placement.is_plain for placement in self.placements)
+        self._end_delays = {w: own - own[0] for w, own in enumerate(ends) if not self.placements[w].is_plain}
+        self.ends = np.zeros(self.width, int)  # of the last task, by its delay
+        self.ends[self.starts[-1] - self.soonest[-1]] = ends[-1]
+        self._patterns = {w: self._pattern(w) for w, each in enumerate(self.placements) if not each.is_plain}
+        # For each plain task: its soonest start within the span, its number of delays, and its length.
+        self._runs = [
+            (int(starts[0]) - 1 - self.span.start, int(starts[-1] - starts[0]) + 1, length)
+            for starts, length in zip(self.starts, self.duration.tolist(), strict=True)
+        ]
         self._plain_rows = np.repeat(self.rows, self.duration)
         self._within_task = np.concatenate([np.arange(length) for length in self.duration]) - 1
+
+    def _pattern(self, w: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The periods of the span that a task might work, and by delay the slice of them that it does."""
+        placement, starts = self.placements[w], self.starts[w]
+        first, beyond = placement.touched_range(starts)
+        slices = np.zeros((2, self.width), int)
+        slices[:, starts - starts[0]] = first - first[0], np.maximum(first, beyond) - first[0]
+        return placement.touched[first[0] : beyond[-1]] - 1 - self.span.start, slices[0], slices[1]
 
     def tabulate(self, by_start: Callable[[int, np.ndarray], np.ndarray], closed: float = 0) -> np.ndarray:
         """A matrix from a function of a task's number and its starts."""
@@ -56,7 +71,7 @@ class Chain:
         return matrix
 
     def work(self, starts: np.ndarray) -> Work:
-        if self._is_plain:
+        if not self._patterns:
             return Work(starts[self._plain_rows] + self._within_task, self._plain_rows, starts)
         periods = [each.periods(start) for each, start in zip(self.placements, starts.tolist(), strict=True)]
         return Work(np.concatenate(periods), np.repeat(self.rows, [len(each) for each in periods]), starts)
@@ -64,27 +79,23 @@ class Chain:
     def by_delay(self, by_period: np.ndarray) -> np.ndarray:
         """Turn each task's cost per period of the span into its cost per delay."""
         running = np.zeros((len(by_period), by_period.shape[1] + 1))
-        np.cumsum(by_period, axis=1, out=running[:, 1:])
+        if len(self._patterns) < len(by_period):
+            np.cumsum(by_period, axis=1, out=running[:, 1:])
         costs = np.zeros(self.own_cost.shape)
-        for w, (placement, starts) in enumerate(zip(self.placements, self.starts, strict=True)):
-            if placement.is_plain:
-                first, beyond, length = (
-                    starts[0] - 1 - self.span.start,
-                    starts[-1] - self.span.start,
-                    self.duration[w],
-                )
-                row = running[w]
-                np.subtract(
-                    row[first + length : beyond + length], row[first:beyond], out=costs[w, : beyond - first]
-                )
+        for w, (row, (first, count, length)) in enumerate(zip(running, self._runs, strict=True)):
+            if w in self._patterns:
+                periods, firsts, beyonds = self._patterns[w]
+                np.cumsum(by_period[w, periods], out=row[1 : len(periods) + 1])
+                np.subtract(row[beyonds], row[firsts], out=costs[w])
             else:
-                whole = np.zeros(placement.footprints.settings.periods)
-                whole[self.span] = by_period[w]
-                costs[w, starts - starts[0]] = placement.total(whole, starts)
+                ends = row[first + length : first + length + count]
+                np.subtract(ends, row[first : first + count], out=costs[w, :count])
         return costs
 
     def cheapest(self, costs: np.ndarray) -> np.ndarray:
         """The starts of least total cost."""
+        if len(costs) == 1:
+            return self.soonest + costs.argmin()
         totals = costs.copy()
         for w, (lead, slack) in enumerate(zip(self._lead, self._slack, strict=False)):
             ended = self._by_end(w, totals[w], self.width + lead)

@@ -1,32 +1,48 @@
-"""A schedule under search, in which one project at a time is lifted out and put back where it is cheapest.
+"""A schedule under search, in which one job at a time is lifted out and put back where it is cheapest.
 
 A project's tasks never overlap, so what it adds to each period is independent of its other periods. Only
 resource peaks and budgets are not sums over periods, and they are steered by prices.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
 from renewal_mzn.scheduling.problem import SLACK, Problem
 from renewal_mzn.scheduling.search.chain import Chain, Work
 from renewal_mzn.scheduling.search.disruption import Disruption
-from renewal_mzn.scheduling.search.limits import CANCELLED_BEFORE, Budgets, LinkRules, Order, lateness
+from renewal_mzn.scheduling.search.limits import CANCELLED_BEFORE, Order, RuledLinks, Spending, lateness
+from renewal_mzn.scheduling.search.tuning import SEARCH
+
+Noise = Callable[[int], np.ndarray | float]  # for a project: added to its costs by task and delay
+
+
+class Way(NamedTuple):
+    """How a job is done."""
+
+    project: int
+    starts: np.ndarray  # by task
 
 
 class _Needs:
-    """A project's distinct (resource, amount) pairs, and the tasks that have each."""
+    """A project's needs. Its tasks often share a demand: a pair of a resource that matters, and an amount."""
 
     def __init__(self, problem: Problem, chain: Chain) -> None:
-        needs = problem.needs[chain.tasks]
+        needs = problem.needs[chain.tasks]  # by task and resource
         matters = (problem.resource_cost > 0) | np.isfinite(problem.available)
         pairs = sorted({(k, needs[w, k]) for w, k in zip(*np.nonzero(needs * matters), strict=True)})
-        self.resource = np.array([k for k, _ in pairs], int)
+        self.resource = np.array([k for k, _ in pairs], int)  # by demand
+        # By demand, as columns:
         self.amount = np.array([amount for _, amount in pairs], float)[:, None]
-        self.has = (needs[:, self.resource] == self.amount.T).astype(float)
-        self.largest = needs.max(axis=0)
-        self.used = np.flatnonzero(self.largest)[:, None]
-        self.by_task = needs[:, self.used[:, 0]].T
+        self.cost = problem.resource_cost[self.resource, None]
+        self.free_up_to = problem.available[self.resource, None] + SLACK / 2 - self.amount  # others' use
+        self.is_limited = bool(np.isfinite(self.free_up_to).any())
+        self.has = (needs[:, self.resource] == self.amount.T).astype(float)  # by task and demand
+        self.largest = needs.max(axis=0)  # by resource
+        self.used = np.flatnonzero(self.largest)[:, None]  # the resources needed, as a column
+        self.by_task = needs[:, self.used[:, 0]].T  # by resource needed and task
 
 
 class Draft:
@@ -34,29 +50,36 @@ class Draft:
         self.problem, self.chains, self.disruption = problem, chains, disruption
         self.own_cost = {u: chain.own_cost + disruption.own_cost(u) for u, chain in chains.items()}
         self._needs = {u: _Needs(problem, chain) for u, chain in chains.items()}
-        self.links, self.budgets, self.order = (
-            LinkRules(problem, chains),
-            Budgets(problem, chains),
-            Order(problem),
-        )
+        # By job: its ways that fit on their own. Jobs without any are left out.
+        possible = ([way for way in job.ways if way in chains] for job in problem.jobs)
+        self.ways = {job: ways for job, ways in enumerate(possible) if ways}
+        self.open_jobs = [  # those that leave anything to decide
+            job
+            for job, (way, *others) in self.ways.items()
+            if others or chains[way].width > 1 or not problem.jobs[job].must_do
+        ]
+        self.links, self.spending, self.order = RuledLinks(problem), Spending(problem), Order(problem)
+        self._has_task_rules = bool(problem.link_rules.tasks or len(problem.budgets))
+
         self.schedule = np.zeros(len(problem.duration), int)
-        self.use = np.zeros((len(problem.available), problem.periods))
+        self.use = np.zeros((len(problem.available), problem.periods))  # by resource and period
         self._at_work = np.zeros(problem.periods, int)
         self._period_cost = problem.case.settings.disturbed_period_cost
-        self._project_cost = problem.cancel_cost.copy()
-        self.undecided: set[int] = set()  # lifted, and yet to be put back or cancelled
+        self._project_cost = problem.drop_cost.copy()
+        self._cancel_cost = np.array([job.cancel_cost for job in problem.jobs], float)
+        self.ways_done = np.zeros(len(problem.jobs), int)  # by job
+        self.undecided: set[int] = set()  # jobs that are lifted, and yet to be put back or cancelled
+
         self.typical_cost = self._typical_cost()
-        # One breach must outweigh anything that a project can gain by it.
-        spread = max(
-            (np.ptp(cost[np.isfinite(cost)]) * len(cost) for cost in self.own_cost.values()), default=0
-        )
-        self.breach_cost = 10 * (
-            np.abs(problem.cancel_cost).max(initial=0) + spread + 100 * self.typical_cost
+        self.breach_cost = SEARCH.breach_margin * (
+            self._largest_gain() + SEARCH.shared_gain * self.typical_cost
         )
         self.pain = np.ones(problem.periods)  # grows where breaches persist, so that they move on
         # Use above `level` is paid for in each period, at the peak's cost divided by `peak_periods`.
         self.level = np.zeros(len(problem.available))
-        self.peak_periods = float(np.mean(problem.duration)) if len(problem.duration) else 1.0
+        self.peak_periods = self.mean_duration = max(
+            1.0, problem.duration.sum() / max(1, len(problem.duration))
+        )
 
     def _typical_cost(self) -> float:
         """What is at stake when one task moves. It sets the temperature."""
@@ -65,7 +88,17 @@ class Draft:
         per_period = self._period_cost * float(np.mean(problem.duration)) if own else 0
         typical = self.disruption.typical_task_cost + per_period + (float(np.mean(own)) if own else 0)
         peaks = problem.needs @ problem.resource_cost
-        return typical or (0.05 * float(peaks.mean()) if peaks.any() else 1e-3)
+        return typical or (SEARCH.peak_stake * float(peaks.mean()) if peaks.any() else SEARCH.least_stake)
+
+    def _largest_gain(self) -> float:
+        """On its own costs, by moving a job, doing it in another way, or not cancelling it."""
+        spreads = [0.0]
+        for ways in self.ways.values():
+            costs = np.concatenate([self.own_cost[way].ravel() for way in ways])
+            spreads.append(np.ptp(costs[np.isfinite(costs)]) * max(len(self.own_cost[way]) for way in ways))
+        return float(
+            np.abs(self._cancel_cost).max(initial=0) + self._project_cost.max(initial=0) + max(spreads)
+        )
 
     # Changing the draft
 
@@ -73,38 +106,62 @@ class Draft:
         tasks = self.problem.tasks_of[project]
         return self.schedule[tasks.start : tasks.stop].copy() if self.schedule[tasks.start] else None
 
+    def way_of(self, job: int) -> int | None:
+        return self.problem.way_done(self.schedule, job)
+
+    def lift(self, job: int) -> Way | None:
+        """Take a job out. Returns what `put` takes to undo that."""
+        if (project := self.way_of(job)) is None:
+            return None
+        way = Way(project, self.schedule[self.problem.tasks_of[project]])
+        self.set(project, None)
+        return way
+
+    def put(self, job: int, way: tuple[int, np.ndarray] | None) -> None:
+        """Do a job in this way, or cancel it."""
+        if self.ways_done[job]:
+            self.lift(job)
+        if way is not None:
+            self.set(*way)
+
     def set(self, project: int, starts: np.ndarray | None) -> None:
-        """Move a project, or with None, take it out."""
+        """Move a project, or with None, take it out. The other ways of its job stay as they are."""
         chain = self.chains[project]
         if (old := self.starts_of(project)) is not None:
             self.disruption.lift(project, self._book(project, old, -1))
         self.schedule[chain.tasks.start : chain.tasks.stop] = 0 if starts is None else starts
         if starts is None:
-            self._project_cost[project] = self.problem.cancel_cost[project]
+            self._project_cost[project] = self.problem.drop_cost[project]
         else:
             self.disruption.place(project, self._book(project, starts, 1))
             self._project_cost[project] = chain.cost_at(self.own_cost[project], starts)
 
     def _book(self, project: int, starts: np.ndarray, sign: int) -> Work:
-        work, needs = self.chains[project].work(starts), self._needs[project]
-        self.use[needs.used, work.periods] += sign * needs.by_task[:, work.rows]
-        self._at_work[work.periods] += sign
-        self.links.move(project, work, sign)
-        self.budgets.move(project, work, sign)
+        chain, needs = self.chains[project], self._needs[project]
+        work = chain.work(starts)
+        self.ways_done[self.problem.job_of[project]] += sign
+        if len(needs.used):
+            self.use[needs.used, work.periods] += sign * needs.by_task[:, work.rows]
+        if self._period_cost:
+            self._at_work[work.periods] += sign
+        for task, start in zip(chain.tasks, starts.tolist(), strict=True) if self._has_task_rules else ():
+            self.links.move(task, start, sign)
+            self.spending.move(task, start, sign)
         return work
 
     def load(self, schedule: np.ndarray) -> None:
-        for project, chain in self.chains.items():
-            starts = schedule[chain.tasks.start : chain.tasks.stop]
-            if not np.array_equal(starts, self.schedule[chain.tasks.start : chain.tasks.stop]):
+        for project in np.unique(self.problem.project_of[schedule != self.schedule]).tolist():
+            if project in self.chains:
+                starts = schedule[self.chains[project].tasks]
                 self.set(project, starts if starts[0] else None)
 
     # Judging it
 
     def cost(self) -> float:
+        own = self._project_cost.sum() + self._cancel_cost @ (self.ways_done == 0)
         peaks = self.problem.resource_cost @ self.use.max(axis=1)
         disturbed = self._period_cost * np.count_nonzero(self._at_work)
-        return float(self._project_cost.sum() + peaks + disturbed + self.disruption.shared_cost())
+        return float(own + peaks + disturbed + self.disruption.shared_cost())
 
     def work_cost(self) -> float:
         """The cost without its disruption."""
@@ -119,90 +176,96 @@ class Draft:
         return (self.use > self.problem.available[:, None] + SLACK / 2).sum(axis=0) + self.links.breaches()
 
     def breaches(self) -> float:
-        """0 exactly when the draft is valid, provided that no project that must be done is lifted."""
-        return float(
-            self.period_breaches() @ self.pain
-            + self.budgets.breaches().sum()
-            + self.order.breaches(self.schedule)
-        )
+        """0 exactly when the draft is valid, provided that no job that must be done is lifted."""
+        overspent = self.spending.breaches().sum() if len(self.problem.budgets) else 0
+        return float(self.period_breaches() @ self.pain + overspent + self.order.breaches(self.schedule))
 
-    # Finding a lifted project's place
+    def energy(self) -> float:
+        """The cost with breaches priced in."""
+        return self.cost() + self.breach_cost * self.breaches()
 
-    def best_place(self, project: int, noise: np.ndarray | float = 0) -> np.ndarray | None:
-        """The cheapest starts under `noise`, or None if cancelling is cheaper still."""
-        chain, problem, needs = self.chains[project], self.problem, self._needs[project]
-        costs = self.costs_of(project)
-        starts = chain.cheapest(costs + noise)
-        cost = chain.cost_at(costs, starts)
-        if len(self.budgets.limits):
-            starts, cost = self._within_budgets(project, costs, noise, starts)
-        if problem.must_do[project]:
-            return starts
-        cost += problem.resource_cost @ np.maximum(needs.largest - self.level, 0)
-        orphans = sum(
-            self.order.first_period(self.schedule, u) > 0 or problem.must_do[u]
-            for u in self.order.behind[project]
-        )
-        orphans -= sum(
-            not self.order.free_from(self.schedule, u)
-            for u in set(self.order.before[project]) - self.undecided
-        )
-        return (
-            starts
-            if cost <= problem.cancel_cost[project] + self.breach_cost * CANCELLED_BEFORE * orphans
-            else None
-        )
+    # Finding a lifted job's place
 
-    def costs_of(self, project: int) -> np.ndarray:
-        """By task and delay, with breaches priced in."""
-        chain, problem, needs = self.chains[project], self.problem, self._needs[project]
-        k, span = needs.resource, chain.span
-        use = self.use[k, span]
-        use += needs.amount
-        level = np.maximum(self.level, needs.largest)[k, None]
-        by_need = np.clip(use - level, 0, needs.amount) * (problem.resource_cost[k, None] / self.peak_periods)
-        if (over := use > problem.available[k, None] + SLACK / 2).any():
-            by_need += over * (self.breach_cost * self.pain[span])
-        by_period = needs.has @ by_need
-        by_delay = self.disruption.added_cost(project, by_period)
-        if (clashes := self.links.clashes(project)) is not None:
-            by_period += clashes * (self.breach_cost * self.pain[span])
-        if self._period_cost:
-            by_period += self._period_cost * (self._at_work[span] == 0)
-        costs = chain.by_delay(by_period)
-        costs += self.own_cost[project] + by_delay
-        if problem.after:
-            self._add_order(project, costs)
-        return costs
-
-    def _add_order(self, project: int, costs: np.ndarray) -> None:
-        chain, delays = self.chains[project], np.arange(costs.shape[1])
-        for other in self.order.before[project]:
-            costs[0] += self.breach_cost * lateness(
-                self.order.free_from(self.schedule, other) - chain.soonest[0] - delays
+    def best_way(self, job: int, noise: Noise = lambda project: 0.0, among: Sequence[int] = ()) -> Way | None:
+        """The cheapest way and starts under `noise`, or None if cancelling is cheaper still."""
+        problem, ways = self.problem, among or self.ways[job]
+        if len(ways) == 1 and problem.jobs[job].must_do:
+            return Way(ways[0], self._best_starts(ways[0], noise(ways[0]))[0])
+        options = []
+        for project in ways:
+            chain, own_noise = self.chains[project], noise(project)
+            starts, cost = self._best_starts(project, own_noise)
+            cost += problem.resource_cost @ np.maximum(self._needs[project].largest - self.level, 0)
+            missing = sum(
+                not self.ways_done[j] and j not in self.undecided for j in self.order.before[project]
             )
-        free_from = chain.tabulate(lambda task, starts: self.problem.placements[task].ends(starts) + 1)[-1]
-        for other in self.order.behind[project]:
-            if begins := self.order.first_period(self.schedule, other):
-                costs[-1] += self.breach_cost * lateness(free_from - begins)
-            else:  # leave the follower room to come back
-                costs[-1] += self.typical_cost * 10 * delays / len(delays)
+            cost += self.breach_cost * CANCELLED_BEFORE * missing - problem.drop_cost[project]
+            # The mean, since the sum of the noise would favour the ways with many tasks.
+            luck = chain.cost_at(own_noise, starts) / len(starts) if isinstance(own_noise, np.ndarray) else 0
+            options.append((cost + luck, cost, Way(project, starts)))
+        _, cost, way = min(options, key=lambda option: option[0])
+        orphans = sum(self.starts_of(u) is not None or problem.must_do[u] for u in self.order.behind[job])
+        cancelling = self._cancel_cost[job] + self.breach_cost * CANCELLED_BEFORE * orphans
+        return way if problem.jobs[job].must_do or cost <= cancelling else None
 
-    def _within_budgets(
-        self, project: int, costs: np.ndarray, noise: np.ndarray | float, starts: np.ndarray
-    ) -> tuple[np.ndarray, float]:
+    def _best_starts(self, project: int, noise: np.ndarray | float) -> tuple[np.ndarray, float]:
         """Raise the price of each budget that the project would break, until it keeps them all."""
-        chain, budgets = self.chains[project], self.budgets
-        rate = budgets.rate[chain.tasks]
-        prices, tried = np.zeros(len(budgets.limits)), []
-        for _ in range(14):
-            added = budgets.breaches(budgets.spend(project, chain.work(starts))) - budgets.breaches()
+        chain, costs, budgets = self.chains[project], self.costs_of(project), self.problem.budgets
+        starts = chain.cheapest(costs + noise)
+        if not (len(budgets) and (rate := budgets.rate[chain.tasks]).any()):
+            return starts, chain.cost_at(costs, starts)
+        prices, tried = np.zeros(len(budgets)), []
+        for _ in range(SEARCH.budget_rounds):
+            added = self.spending.breaches(budgets.spent(chain.tasks, starts)) - self.spending.breaches()
             tried.append((starts, chain.cost_at(costs, starts) + self.breach_cost * added.sum()))
             if not (added > 0).any():
                 break
-            first_price = 0.3 * self.typical_cost * len(rate) / (rate @ chain.duration)
-            prices = np.where(added > 0, np.maximum(2.5 * prices, first_price), prices)
-            starts = chain.cheapest(
-                costs + noise + chain.by_delay(np.outer(rate, prices @ budgets.masks[:, chain.span]))
-            )
+            first_price = SEARCH.first_budget_price * self.typical_cost * len(rate) / (rate @ chain.duration)
+            prices = np.where(added > 0, np.maximum(SEARCH.budget_price_growth * prices, first_price), prices)
+            starts = chain.cheapest(costs + noise + chain.tabulate(partial(budgets.priced, prices)))
         return min(tried, key=lambda option: option[1])
+
+    def costs_of(self, project: int) -> np.ndarray:
+        """By task and delay, with breaches priced in."""
+        chain = self.chains[project]
+        by_period = self._resource_costs(self._needs[project], chain.span)  # by task and period of the span
+        by_delay = self.disruption.added_cost(project, by_period)
+        if self._period_cost:
+            by_period += self._period_cost * (self._at_work[chain.span] == 0)
+        costs = chain.by_delay(by_period)
+        costs += self.own_cost[project]
+        costs += by_delay
+        if self.links.pattern:
+            costs += self.breach_cost * chain.tabulate(self._link_breaches)
+        if self.problem.after:
+            self._add_order(project, costs)
+        return costs
+
+    def _resource_costs(self, needs: _Needs, span: slice) -> np.ndarray:
+        if not len(needs.resource):
+            return np.zeros((len(needs.has), span.stop - span.start))
+        use = self.use[needs.resource, span]  # by demand and period, like the costs
+        costs = use - (np.maximum(self.level, needs.largest)[needs.resource, None] - needs.amount)
+        np.minimum(np.maximum(costs, 0, out=costs), needs.amount, out=costs)
+        costs *= needs.cost / self.peak_periods
+        if needs.is_limited and (over := use > needs.free_up_to).any():
+            costs += over * (self.breach_cost * self.pain[span])
+        return needs.has @ costs
+
+    def _link_breaches(self, task: int, starts: np.ndarray) -> np.ndarray:
+        if task not in self.links.pattern:
+            return np.zeros(len(starts))
+        pain = self.pain[self.problem.link_rules.period[self.links.pattern[task]]]
+        return self.links.by_start(task, pain * sum(clashes for _, clashes in self.links.clashes(task)))
+
+    def _add_order(self, project: int, costs: np.ndarray) -> None:
+        chain, delays = self.chains[project], np.arange(costs.shape[1])
+        soonest = chain.soonest[0] + chain.placements[0].overhang
+        for job in self.order.before[project]:
+            if (free := self.order.free_from(self.schedule, job)) is not None:
+                costs[0] += self.breach_cost * lateness(free - soonest - delays)
+        for other in self.order.behind[self.problem.job_of[project]]:
+            if (begins := self.order.first_period(self.schedule, other)) is not None:
+                costs[-1] += self.breach_cost * lateness(chain.ends + 1 - begins)
+            elif not self.ways_done[self.problem.job_of[other]]:
+                costs[-1] += SEARCH.room_for_follower * self.typical_cost * delays / len(delays)

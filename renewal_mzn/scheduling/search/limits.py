@@ -1,125 +1,133 @@
 """The rules that tie projects together, as counts of how badly a draft breaks them."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterator
 
 import numpy as np
 
 from renewal_mzn.scheduling.problem import SLACK, Problem
-from renewal_mzn.scheduling.search.chain import Chain, Work
+from renewal_mzn.scheduling.search.load import Load
+
+CANCELLED_BEFORE = 1000.0  # breaches, so that being late is always the nearer way to a valid schedule
+_BUDGET_ROUNDING = 1e-7  # relative, and well inside the checker's
+_BREACHES_PER_OVERSPEND = 10  # for a spend far beyond its budget; it gives the search a slope to follow
 
 
-class LinkRules:
-    """Reserved capacity, and links that must not be blocked together."""
+class RuledLinks:
+    """What is blocked at each moment, on links with a reserve and links that are never blocked together."""
 
-    def __init__(self, problem: Problem, chains: Mapping[int, Chain]) -> None:
-        self.problem, self.chains = problem, chains
-        ruled = set(problem.room) | set(problem.apart_from)
-        self.blockings = {
-            project: [
-                (w, link, amount)
-                for w, task in enumerate(chain.tasks)
-                for link, amount in problem.blockings[task].items()
-                if link in ruled
-            ]
-            for project, chain in chains.items()
+    def __init__(self, problem: Problem) -> None:
+        self.rules, tracks = problem.link_rules, problem.tracks
+        rules, self._periods, self._starts = self.rules, problem.periods, problem.starts
+        piles = sorted({tracks.pile[track] for track in rules.tracks if tracks.link[track] in rules.room})
+        self.load = Load(tracks, piles, rules.fixed, len(rules))
+        self.count = {link: np.zeros(len(rules), int) for link in rules.apart_from}  # of works, by moment
+        for track, amounts in rules.fixed.items():
+            if tracks.link[track] in self.count:
+                self.count[tracks.link[track]] |= amounts > 0
+        # By ruled task: the links counted, the moments that it might work, and each start's slice of those.
+        self._links = {
+            i: sorted({tracks.link[t] for t in tracks.taken[i]} & self.count.keys()) for i in rules.tasks
         }
-        fixed = {link: problem.fixed.get(link, np.zeros(problem.periods)) for link in ruled}
-        self.count = {link: (amounts > 0).astype(int) for link, amounts in fixed.items()}
-        # Where blockings sum, their total; otherwise how many of them are too large on their own.
-        self.load = {link: self._load(link, fixed[link], slice(None)).astype(float) for link in problem.room}
+        self.pattern = {task: rules.pattern(task) for task in rules.tasks}
+        self._slices = {
+            i: own.searchsorted(rules.reach(i, problem.starts[i])) for i, own in self.pattern.items()
+        }
 
-    def _load(self, link: int, amount: np.ndarray | float, periods: np.ndarray | slice) -> np.ndarray:
-        room = self.problem.room[link][periods]
-        return np.broadcast_to(amount, room.shape) if self.problem.sums_blockings else amount > room + SLACK
+    def move(self, task: int, start: int, sign: int) -> None:
+        if task in self.pattern:
+            first, beyond = self._slices[task][:, self._starts[task].searchsorted(start)]
+            self._book(task, first, beyond, sign)
 
-    def _is_over(self, link: int, load: np.ndarray, periods: slice) -> np.ndarray:
-        return load > (self.problem.room[link][periods] if self.problem.sums_blockings else 0) + SLACK
+    def book_certain_part(self, task: int) -> None:
+        """The moments that the task works wherever it starts."""
+        if task in self.pattern:
+            firsts, beyonds = self._slices[task]
+            self._book(task, firsts[-1], beyonds[0], 1)
 
-    def move(self, project: int, work: Work, sign: int) -> None:
-        for w, link, amount in self.blockings[project]:
-            own = work.periods[work.rows == w]
-            self.count[link][own] += sign
-            if link in self.load:
-                self.load[link][own] += sign * self._load(link, amount, own)
+    def _book(self, task: int, first: int, beyond: int, sign: int) -> None:
+        moments = self.pattern[task][first:beyond]
+        self.load.move(task, moments, sign)
+        for link in self._links[task]:
+            self.count[link][moments] += sign
 
-    def clashes(self, project: int) -> np.ndarray | None:
-        """How many rules each task of a lifted project would break in each period of its span."""
-        if not self.blockings[project]:
-            return None
-        chain = self.chains[project]
-        clashes = np.zeros((len(chain.tasks), chain.span.stop - chain.span.start))
-        for w, link, amount in self.blockings[project]:
-            for other in self.problem.apart_from.get(link, ()):
-                clashes[w] += self.count[other][chain.span] + (
-                    other in self.problem.blockings[chain.tasks[w]]
+    def clashes(self, task: int) -> Iterator[tuple[tuple[int, ...], np.ndarray]]:
+        """For each rule on a lifted task: its links, and the breaches at each moment of the pattern."""
+        moments = self.pattern[task]
+        for row, reached in self.load.with_task(task, moments).items():
+            link = self.load.link[row]
+            yield (link,), reached > self.rules.room[link][moments] + SLACK
+        for link in self._links[task]:
+            for other in self.rules.apart_from[link]:
+                yield (
+                    (min(link, other), max(link, other)),
+                    self.count[other][moments] + (other in self._links[task]),
                 )
-            if link in self.load:
-                others = self.load[link][chain.span] if self.problem.sums_blockings else 0
-                clashes[w] += self._is_over(link, others + self._load(link, amount, chain.span), chain.span)
-        return clashes
 
-    def breaches(self) -> np.ndarray:
+    def by_start(self, task: int, by_moment: np.ndarray) -> np.ndarray:
+        """Sum what is given for the task's pattern over the moments that each of its starts works."""
+        running = np.zeros(len(by_moment) + 1)
+        np.cumsum(by_moment, out=running[1:])
+        first, beyond = self._slices[task]
+        return running[beyond] - running[first]
+
+    def breaches(self) -> np.ndarray | float:
         """By period."""
-        breaches = np.zeros(self.problem.periods)
-        for one, other in self.problem.apart:
+        if not self.rules.tracks:
+            return 0.0
+        breaches = np.zeros(len(self.rules))
+        for one, other in self.rules.apart:
             breaches += self.count[one] * self.count[other]
-        for link, load in self.load.items():
-            breaches += self._is_over(link, load, slice(None))
-        return breaches
+        for link, totals in zip(self.load.link, self.load.totals, strict=True):
+            breaches += totals > self.rules.room[link] + SLACK
+        return np.bincount(self.rules.period, breaches, self._periods)
 
 
-class Budgets:
-    def __init__(self, problem: Problem, chains: Mapping[int, Chain]) -> None:
-        self.chains, self.rate = chains, problem.spend_rate
-        self.masks = np.array([mask for mask, _ in problem.budgets], float).reshape(-1, problem.periods)
-        self.limits = np.array([limit for _, limit in problem.budgets], float)
-        self.spent = np.zeros(len(self.limits))
+class Spending:
+    def __init__(self, problem: Problem) -> None:
+        self.budgets = problem.budgets
+        self.left = self.budgets.limits * (1 + _BUDGET_ROUNDING)  # by budget
 
-    def spend(self, project: int, work: Work) -> np.ndarray:
-        chain = self.chains[project]
-        return self.masks[:, work.periods] @ self.rate[chain.tasks][work.rows]
-
-    def move(self, project: int, work: Work, sign: int) -> None:
-        if len(self.limits):
-            self.spent += sign * self.spend(project, work)
+    def move(self, task: int, start: int, sign: int) -> None:
+        if len(self.left):
+            self.left -= sign * self.budgets.spends(task, np.array([start]))[:, 0]
 
     def breaches(self, added: np.ndarray | float = 0) -> np.ndarray:
         """By budget: 0 within it, and from 1 up beyond it."""
-        excess = self.spent + added - self.limits * (1 + 1e-7)
-        return np.where(
-            excess > SLACK, 1 + 10 * excess / np.maximum(self.limits, self.spent + added + SLACK), 0
+        excess = np.maximum(added - self.left, 0)
+        return (excess > SLACK) * (
+            1 + _BREACHES_PER_OVERSPEND * excess / (self.budgets.limits + excess + SLACK)
         )
 
 
 class Order:
-    """Projects that follow one another."""
+    """Projects that follow jobs. Periods here are the real ones, also outside the horizon."""
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
-        self.before: dict[int, list[int]] = defaultdict(list)
-        self.behind: dict[int, list[int]] = defaultdict(list)
-        for first, second in problem.after:
-            self.before[second].append(first)
-            self.behind[first].append(second)
+        self.before: dict[int, list[int]] = defaultdict(list)  # by project: jobs
+        self.behind: dict[int, list[int]] = defaultdict(list)  # by job: projects
+        for job, project in problem.after:
+            self.before[project].append(job)
+            self.behind[job].append(project)
 
-    def first_period(self, schedule: np.ndarray, project: int) -> int:
-        return int(schedule[self.problem.tasks_of[project][0]])
+    def first_period(self, schedule: np.ndarray, project: int) -> int | None:
+        first = self.problem.tasks_of[project].start
+        return int(schedule[first] + self.problem.overhang[first]) if schedule[first] else None
 
-    def free_from(self, schedule: np.ndarray, project: int) -> int:
-        last = self.problem.tasks_of[project][-1]
-        return self.problem.placements[last].end(schedule[last]) + 1 if schedule[last] else 0
+    def free_from(self, schedule: np.ndarray, job: int) -> int | None:
+        if (way := self.problem.way_done(schedule, job)) is None:
+            return None
+        last = self.problem.tasks_of[way][-1]
+        return self.problem.placements[last].end(schedule[last]) + 1
 
     def breaches(self, schedule: np.ndarray) -> float:
         total = 0.0
-        for first, second in self.problem.after:
-            if begins := self.first_period(schedule, second):
-                free = self.free_from(schedule, first)
-                total += lateness(free - begins) if free else CANCELLED_BEFORE
+        for job, project in self.problem.after:
+            if (begins := self.first_period(schedule, project)) is not None:
+                free = self.free_from(schedule, job)
+                total += CANCELLED_BEFORE if free is None else float(lateness(free - begins))
         return total
-
-
-CANCELLED_BEFORE = 1000.0  # breaches, so that being late is always the nearer way to a valid schedule
 
 
 def lateness(periods: np.ndarray | int) -> np.ndarray:

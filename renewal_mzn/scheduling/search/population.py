@@ -8,11 +8,12 @@ from typing import Any
 import numpy as np
 
 from renewal_mzn.scheduling.search.annealing import State, Stretch, anneal
+from renewal_mzn.scheduling.search.tuning import SEARCH
 from renewal_mzn.solving.clock import Clock
 from renewal_mzn.solving.workers import Workers
 
-_STRETCH_SECONDS = 2.0
-_STRETCH_STEPS = 2000
+_SHORTEST_STRETCH = 0.01  # seconds
+_GRACE = 0.5  # seconds after the deadline, for a stretch to hand in its draft
 
 
 @dataclass
@@ -43,12 +44,12 @@ class Population:
         done, began = 0.0, clock.elapsed
         while done < 1 and not clock.expired:
             if steps is None:
-                length = min(_STRETCH_SECONDS, seconds / 8, clock.remaining)
+                length = min(SEARCH.stretch_seconds, seconds / SEARCH.least_stretches, clock.remaining)
                 done = min(1.0, max(done, (clock.elapsed - began) / seconds))
                 until = min(1.0, done + length / seconds)
-                limits = max(0.01, (until - done) * seconds), math.inf
+                limits = max(_SHORTEST_STRETCH, (until - done) * seconds), math.inf
             else:
-                until = min(1.0, done + _STRETCH_STEPS / max(steps, 1))
+                until = min(1.0, done + SEARCH.stretch_steps / max(steps, 1))
                 limits = clock.remaining, round((until - done) * steps)
             first, last = (progress[0] + (progress[1] - progress[0]) * share for share in (done, until))
             self._stretches += 1
@@ -57,7 +58,7 @@ class Population:
                 for number, state in enumerate(self.states)
             ]
             # A stretch ends by itself, so only an interrupt is a reason not to wait for it.
-            patient = Clock(clock.started, clock.deadline + 0.5, clock.stops)
+            patient = Clock(clock.started, clock.deadline + _GRACE, clock.stops)
             for number, state in self.workers.map(self.run, self.shared, jobs, patient):
                 self.states[number] = state
             done = until
