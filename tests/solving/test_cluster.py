@@ -1,11 +1,12 @@
-"""A real Dask scheduler and real workers, each in a process of its own, on 127.0.0.1 only."""
+"""Runs on a real Dask cluster, and what can go wrong there."""
 
 import os
 import socket
 import subprocess
 import sys
 import threading
-from pathlib import Path
+from contextlib import closing
+from functools import cache
 
 import pytest
 from pytest import approx
@@ -20,90 +21,19 @@ from renewal_mzn.solving.workers.cluster import ClusterError, ClusterWorkers
 from tests.support.command_line import is_alive, solver_family, wait_for
 from tests.support.exact_estimate import exact_case
 
-distributed = pytest.importorskip("distributed")
-
-WITHOUT_PACKAGE = "sys.modules['renewal_mzn'] = None"
-OLD_VERSION = "import renewal_mzn; renewal_mzn.__version__ = '0.0.1'"
-SERVER = """
-import asyncio, sys
-from distributed import Scheduler, Worker
-{prelude}
-loopback = dict(host="127.0.0.1", port=0, dashboard=False, dashboard_address="127.0.0.1:0")
-async def serve():
-    async with {server}, **loopback) as server:
-        print(server.address, flush=True)
-        await server.finished()
-asyncio.run(serve())
-"""
-
-
-class Loopback:
-    def __init__(self, folder):
-        self.folder, self.processes = folder, {}
-        self.address = self._serve("Scheduler(protocol='tcp'", WITHOUT_PACKAGE)
-        self.client = distributed.Client(self.address, set_as_default=False)
-
-    def _serve(self, server, prelude):
-        process = subprocess.Popen(
-            [sys.executable, "-c", SERVER.format(server=server, prelude=prelude)],
-            stdout=subprocess.PIPE,
-            stderr=subprocess.DEVNULL,
-            text=True,
-            cwd=self.folder,
-            env={**os.environ, "PYTHONPATH": str(Path(__file__).parents[2]), "TMPDIR": str(self.folder)},
-        )
-        with process.stdout:
-            address = process.stdout.readline().strip()
-        self.processes[address] = process
-        assert address.startswith("tcp://127.0.0.1:")
-        return address
-
-    @property
-    def workers(self):
-        return list(self.client.nthreads())
-
-    def add_worker(self, threads=1, prelude=""):
-        return self._serve(f"Worker({self.address!r}, nthreads={threads}, memory_limit=0", prelude)
-
-    def staffed(self, count):
-        while len(self.workers) < count:
-            self.add_worker()
-        return self.address
-
-    def kill(self, address):
-        process = self.processes.pop(address)
-        process.kill()
-        process.wait()
-
-    def parcels_received(self):
-        def received():
-            from renewal_mzn.solving.workers.depot import DEPOT
-
-            return DEPOT.received
-
-        return self.client.run(received)
-
-    def tasks(self):
-        return self.client.run_on_scheduler(lambda dask_scheduler: len(dask_scheduler.tasks))
-
-    def close(self):
-        self.client.close(timeout=2)
-        for address in list(self.processes):
-            self.kill(address)
+loopback = pytest.importorskip("tests.support.loopback", reason="needs Dask")
 
 
 @pytest.fixture(scope="module")
 def dask(tmp_path_factory):
-    loopback = Loopback(tmp_path_factory.mktemp("dask"))
-    yield loopback
-    loopback.close()
+    with closing(loopback.Loopback(tmp_path_factory.mktemp("dask"))) as servers:
+        yield servers
 
 
 @pytest.fixture
 def empty_dask(tmp_path):
-    loopback = Loopback(tmp_path)
-    yield loopback
-    loopback.close()
+    with closing(loopback.Loopback(tmp_path)) as servers:
+        yield servers
 
 
 @pytest.fixture(params=["steady", "a worker is killed"])
@@ -159,6 +89,11 @@ def when(condition, action):
     return thread
 
 
+@cache
+def local_plan_cost():
+    return plan(exact_case(cancel_cost=None, periods=5), method="bilevel", threads=1).cost
+
+
 def test_evaluate_gives_the_local_costs(address):
     schedule = EXAMPLES / "report-least-blocking.csv"
     result = evaluate(EXAMPLES / "report", schedule, cluster=address)
@@ -170,7 +105,7 @@ def test_evaluate_gives_the_local_costs(address):
 def test_plan_gives_the_local_cost_and_sends_its_models_once(dask, address):
     case, before = exact_case(cancel_cost=None, periods=5), dask.parcels_received()
     result = plan(case, method="bilevel", cluster=address)
-    assert (result.status, result.cost) == ("optimal", approx(plan(case, method="bilevel", threads=1).cost))
+    assert (result.status, result.cost) == ("optimal", approx(local_plan_cost()))
     assert result.summary["days_routed"] > 2
     assert {count - before[worker] for worker, count in dask.parcels_received().items()} == {1}
 
@@ -240,8 +175,8 @@ def test_workers_that_cannot_do_the_work_are_named(empty_dask):
     with pytest.raises(ClusterError, match="has no workers"):
         ClusterWorkers(empty_dask.address)
     for prelude, message in [
-        (WITHOUT_PACKAGE, "cannot import renewal-mzn"),
-        (OLD_VERSION, "has renewal-mzn 0.0.1"),
+        (loopback.without_package, "cannot import renewal-mzn"),
+        (loopback.old_version, "has renewal-mzn 0.0.1"),
     ]:
         worker = empty_dask.add_worker(prelude=prelude)
         with pytest.raises(ClusterError, match=f"{worker} {message}"):

@@ -205,7 +205,7 @@ def test_the_folder_is_checked_first(tmp_path, budgeted):
 
 def test_command_line(tmp_path, budgeted, capsys):
     flags = ["--command", "schedule", "--method", "search", "--iterations", "30", "--threads", "1"]
-    assert main(["sweep", str(budgeted), "--vary", "budget=0,10", "--out", str(tmp_path / "a"), *flags]) == 0
+    assert main(["sweep", str(budgeted), "--vary", "budget=5,10", "--out", str(tmp_path / "a"), *flags]) == 0
     assert "sweep.png" in capsys.readouterr().out
     assert main(["sweep", str(budgeted), "--vary", "budget"]) == 2
     assert main(["sweep", str(budgeted), "--vary", "crew=1", "--vary", "crew=2"]) == 2
