@@ -6,7 +6,7 @@ import pickle
 import time
 import uuid
 from collections.abc import Awaitable, Callable, Coroutine, Iterator, Sequence
-from concurrent.futures import FIRST_COMPLETED, Future, wait
+from concurrent.futures import Future
 from contextlib import suppress
 from dataclasses import dataclass, field
 from importlib import metadata
@@ -16,6 +16,7 @@ from urllib.parse import urlsplit
 from renewal_mzn.errors import RenewalError, bad_input
 from renewal_mzn.solving.clock import Clock
 from renewal_mzn.solving.workers.depot import portable_gate
+from renewal_mzn.solving.workers.queued import in_turns
 from renewal_mzn.solving.workers.serial import Job, Outcome, Shared, Workers
 
 CONNECT_SECONDS = 5.0
@@ -63,34 +64,18 @@ class ClusterWorkers(Workers):
         self._running.add(self._start(self._follow_roster()))
 
     def map(
-        self,
-        function: Callable[[Shared, Job], Outcome],
-        shared: Shared,
-        jobs: Sequence[Job],
-        clock: Clock,
+        self, function: Callable[[Shared, Job], Outcome], shared: Shared, jobs: Sequence[Job], clock: Clock
     ) -> Iterator[tuple[int, Outcome]]:
-        if not jobs or clock.expired:
-            return
-        if id(shared) not in self._parcels:
-            self._parcels[id(shared)] = _Parcel(shared, pickle.dumps(shared))
-        parcel = self._parcels[id(shared)]
-        waiting = list(enumerate(jobs))[::-1]
-        running: dict[Future, int] = {}
-        try:
-            while (waiting or running) and not clock.expired:
-                self._check_alive()
-                # One job in reserve per thread hides the round trip, and leaves the rest for newcomers.
-                while waiting and len(running) < 2 * max(1, sum(self._threads.values())):
-                    position, job = waiting.pop()
-                    running[self._start(self._work(parcel, pickle.dumps((function, job))))] = position
-                self._running |= running.keys()
-                for future in wait(running, timeout=0.1, return_when=FIRST_COMPLETED).done:
-                    self._running.discard(future)
-                    yield running.pop(future), self._outcome(future)
-        finally:
-            for future in running:
-                future.cancel()
-            self._running -= running.keys()
+        def submit(job: Job) -> Future:
+            if id(shared) not in self._parcels:
+                self._parcels[id(shared)] = _Parcel(shared, pickle.dumps(shared))
+            future = self._start(self._work(self._parcels[id(shared)], pickle.dumps((function, job))))
+            self._running.add(future)
+            return future
+
+        for position, future in in_turns(jobs, submit, self._threads_if_alive, clock):
+            self._running.discard(future)
+            yield position, self._outcome(future)
 
     def close(self) -> None:
         if self._client is None:
@@ -109,11 +94,12 @@ class ClusterWorkers(Workers):
         """Talking to Dask happens in its client's own thread, so that ours is free to watch the clock."""
         return asyncio.run_coroutine_threadsafe(work, self._client.loop.asyncio_loop)
 
-    def _check_alive(self) -> None:
+    def _threads_if_alive(self) -> int:
         if self._client.status != "running":
             raise self._lost()
         if not self._threads and time.monotonic() - self._staffed_at > WITHOUT_WORKERS_SECONDS:
             raise self._no_workers()
+        return max(1, sum(self._threads.values()))
 
     def _outcome(self, future: Future) -> Any:
         from distributed import KilledWorker

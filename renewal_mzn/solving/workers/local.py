@@ -6,7 +6,7 @@ import shutil
 import signal
 import tempfile
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, wait
+from concurrent.futures import BrokenExecutor, Future
 from functools import lru_cache
 from multiprocessing import resource_tracker
 from pathlib import Path
@@ -15,6 +15,7 @@ from typing import Any
 from renewal_mzn.errors import SolverError
 from renewal_mzn.solving.clock import Clock
 from renewal_mzn.solving.processes import exit_with, kill_descendants
+from renewal_mzn.solving.workers.queued import in_turns
 from renewal_mzn.solving.workers.serial import Job, Outcome, Shared, Workers
 
 _INTERRUPTS = (signal.SIGINT, signal.SIGTERM)
@@ -30,34 +31,20 @@ class LocalWorkers(Workers):
         self._sent: dict[int, tuple[object, Path]] = {}
 
     def map(
-        self,
-        function: Callable[[Shared, Job], Outcome],
-        shared: Shared,
-        jobs: Sequence[Job],
-        clock: Clock,
+        self, function: Callable[[Shared, Job], Outcome], shared: Shared, jobs: Sequence[Job], clock: Clock
     ) -> Iterator[tuple[int, Outcome]]:
-        if not jobs or clock.expired:
-            return
-        path = self._send(shared)
-        waiting = list(enumerate(jobs))[::-1]
-        running: dict[Any, int] = {}
+        def submit(job: Job) -> Future:
+            path = self._send(shared)
+            return self._executor.submit(_call, function, path, job)
+
         try:
-            while (waiting or running) and not clock.expired:
-                # A short queue leaves little to wait for when the clock ends.
-                while waiting and len(running) < 2 * self.count:
-                    position, job = waiting.pop()
-                    running[self._executor.submit(_call, function, path, job)] = position
-                for future in wait(running, timeout=0.1, return_when=FIRST_COMPLETED).done:
-                    yield running.pop(future), future.result()
+            for position, future in in_turns(jobs, submit, lambda: self.count, clock):
+                yield position, future.result()
         except BrokenExecutor as error:
-            if clock.stopped:
-                return
-            raise SolverError(
-                "A worker process died, perhaps for lack of memory. Try fewer --threads."
-            ) from error
-        finally:
-            for future in running:
-                future.cancel()
+            if not clock.stopped:
+                raise SolverError(
+                    "A worker process died, perhaps for lack of memory. Try fewer --threads."
+                ) from error
 
     def _send(self, shared: object) -> Path:
         if self._executor is None:

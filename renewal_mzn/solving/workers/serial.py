@@ -17,11 +17,7 @@ class Workers:
     count = 1
 
     def map(
-        self,
-        function: Callable[[Shared, Job], Outcome],
-        shared: Shared,
-        jobs: Sequence[Job],
-        clock: Clock,
+        self, function: Callable[[Shared, Job], Outcome], shared: Shared, jobs: Sequence[Job], clock: Clock
     ) -> Iterator[tuple[int, Outcome]]:
         """Yield (position, function(shared, job)) as jobs finish, until all have or the clock ends.
 
