@@ -73,6 +73,11 @@ class Places:
     def __contains__(self, place: str) -> bool:
         return place.casefold() in self._called
 
+    @property
+    def hops(self) -> list[Hop]:
+        """Each one in both directions."""
+        return [hop for hops in self._hops.values() for hop in hops]
+
     def label(self, station: str) -> str:
         """Its name for people."""
         return self._labels.get(station, station)

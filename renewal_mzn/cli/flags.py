@@ -44,6 +44,11 @@ _SHARED: dict[str, dict[str, Any]] = {
         "help": "an existing schedule, which the settings freeze_until and move_cost refer to",
     },
     "--resume": {"action": "store_true", "help": "carry on from what an earlier run saved in --out"},
+    "--explain": {
+        "action": argparse.BooleanOptionalAction,
+        "help": "say what each project and pair costs, and which way the trains take "
+        "(default: if the case is small)",
+    },
     "--cluster": {"metavar": "ADDRESS", "help": "a running Dask scheduler, such as tcp://localhost:8786"},
     "--quiet": {"action": "store_true", "default": False, "help": "print nothing but errors"},
 }

@@ -18,7 +18,7 @@ def add_commands(commands: Commands) -> None:
         "plan",
         "find the schedule of least true cost",
         _solve("plan"),
-        f"{_OPTIMISING} --cluster",
+        f"{_OPTIMISING} --explain --cluster",
         winds_up=True,
     )
     plan.add_argument("--method", help="auto (default), bilevel, columns or search")
@@ -51,7 +51,7 @@ def add_commands(commands: Commands) -> None:
         help="your own lower bound on a peak; may be repeated",
     )
 
-    shared = "case --out --set --time-limit --solver --threads --seed --start --cluster --quiet"
+    shared = "case --out --set --time-limit --solver --threads --seed --start --explain --cluster --quiet"
     evaluate = add_command(
         commands, "evaluate", "check and cost anyone's schedule", _solve("evaluate"), shared, winds_up=True
     )

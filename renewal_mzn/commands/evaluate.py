@@ -5,9 +5,11 @@ from pathlib import Path
 
 from renewal_mzn.case.capacity import closures_of
 from renewal_mzn.case.reading.read import CaseSource
-from renewal_mzn.commands.outcome import describe
 from renewal_mzn.commands.result import Result
 from renewal_mzn.commands.run import Run, Settings, interruptible, schedule_from
+from renewal_mzn.phrases import counted
+from renewal_mzn.results.routed import Routed
+from renewal_mzn.results.schedule_tables import left_out_table
 from renewal_mzn.results.tables import table
 from renewal_mzn.routing.calendar import TrafficCalendar
 from renewal_mzn.scheduling.checker import check
@@ -22,6 +24,7 @@ def evaluate(
     out: str | Path | None = None,
     *,
     start: object = None,
+    explain: bool | None = None,
     solver: str | None = None,
     time_limit: float | None = None,
     threads: int | None = None,
@@ -35,8 +38,12 @@ def evaluate(
     `schedule` is a CSV file, a workbook, a result or its folder, a DataFrame with the columns project, task
     and start, or a {(project, task): start} mapping. One that breaks rules gets the status `infeasible` and
     a row in `violations` for each; it is costed all the same.
+
+    The tables `project_costs`, `pairs` and `diversions` take more routing. A small case gets them, and with
+    `explain`, any case does, or none.
     """
     options = {
+        "explain": explain,
         "solver": solver,
         "time_limit": time_limit,
         "threads": threads,
@@ -55,21 +62,18 @@ def evaluate(
         with open_workers(run.threads, cluster) as workers:
             calendar = TrafficCalendar(run.case, workers, day_solver)
             try:
-                routing = calendar, closures, calendar.route(closures, run.clock)
+                routed = Routed(calendar, closures, calendar.route(closures, run.closing_clock))
             except OutOfTime:
-                routing = None
-                run.notes.append(
-                    f"Time ran out after {calendar.days_routed} days were routed, so there is no cost."
-                )
-        summary, tables = describe(run.case, starts, routing=routing)
+                routed = None
+                done = counted(calendar.days_routed, "day")
+                run.notes.append(f"Time ran out with {done} routed, so there is no cost.")
+            found = run.describe(starts, routed)
+        summary, tables = found.summary, found.tables
         tables["violations"] = table(
             "violations", [(v.rule, v.project, v.task, v.period, v.message) for v in violations]
         )
         summary["violations"] = [f"{violation.rule}: {violation.message}" for violation in violations]
-        left_out = [run.case.project_by_name[name] for name in summary["cancelled"]]
-        tables["cancelled"] = table(
-            "cancelled", [(p.name, p.cancel_cost, "left_out", "It is not in the schedule.") for p in left_out]
-        )
-        cost = None if routing is None else summary["work_cost"] + summary["traffic_cost"]
-        status = "infeasible" if violations else "unknown" if routing is None else "feasible"
+        tables["cancelled"] = left_out_table(run.case, summary["cancelled"])
+        cost = None if routed is None else summary["work_cost"] + summary["traffic_cost"]
+        status = "infeasible" if violations else "unknown" if routed is None else "feasible"
         return run.finish(status, cost, None, summary, tables)

@@ -1,43 +1,23 @@
 """Turn a schedule, or the lack of one, into a result's summary and tables."""
 
 import math
-from collections.abc import Mapping
 from dataclasses import astuple
-from typing import Any
+from typing import cast
 
 import numpy as np
 
-from renewal_mzn.case.capacity import Closures
-from renewal_mzn.case.model import Case, Starts
+from renewal_mzn.case.fingerprint import fingerprint
 from renewal_mzn.commands.checkpoint import Checkpoint
 from renewal_mzn.commands.result import Result
 from renewal_mzn.commands.run import Run
 from renewal_mzn.errors import bad_input
-from renewal_mzn.results.restrictions import restriction_table
-from renewal_mzn.results.schedule_tables import cost_summary, resource_table, schedule_table
+from renewal_mzn.results.describe import Description
+from renewal_mzn.results.routed import Routed
+from renewal_mzn.results.summary import Summary
 from renewal_mzn.results.tables import table
-from renewal_mzn.results.traffic_tables import horizon_tables, traffic_summary
-from renewal_mzn.routing.calendar import TrafficCalendar
-from renewal_mzn.routing.day import DayOutcome
 from renewal_mzn.scheduling.checker import check
-from renewal_mzn.scheduling.costing import cost_of
 from renewal_mzn.scheduling.explanation import explain_cancellations, explain_infeasibility
 from renewal_mzn.scheduling.incumbent import Incumbent
-
-Routing = tuple[TrafficCalendar, Closures, Mapping[int, DayOutcome]]  # the outcomes by cycle
-
-
-def describe(
-    case: Case, starts: Starts, objective: str = "combined", routing: Routing | None = None
-) -> tuple[dict[str, Any], dict[str, Any]]:
-    summary = cost_summary(cost_of(case, starts), objective)
-    tables = {"schedule": schedule_table(case, starts), "resource_use": resource_table(case, starts)}
-    if routing is not None:
-        tables |= horizon_tables(starts, *routing)
-        summary["traffic_cost"] = sum((outcome.extra_cost for outcome in routing[2].values()), 0.0)
-        summary |= traffic_summary(tables["days"])
-    tables["restrictions"] = restriction_table(case, starts, tables.get("link_impact"))
-    return summary, tables
 
 
 class Optimisation:
@@ -69,30 +49,32 @@ class Optimisation:
             return None
         return self.best.problem.as_schedule(case.previous)
 
-    def finish(self, routing: Routing | None = None) -> Result:
+    def finish(self, routed: Routed | None = None) -> Result:
         run, best, problem = self.run, self.best, self.best.problem
-        summary: dict[str, Any] = {}
-        tables: dict[str, Any] = {}
+        found = Description()
         run.notes += best.notes
+        if self.checkpoint:
+            self.checkpoint.save()
         if best.schedule is not None:
-            starts = problem.as_starts(best.schedule)
-            summary, tables = describe(run.case, starts, run.options.get("objective", "combined"), routing)
             reasons = explain_cancellations(problem, best.schedule, best.status == "optimal", run.clock)
-            tables["cancelled"] = table("cancelled", map(astuple, reasons))
-            summary["seconds_to_first_schedule"] = round(best.seconds_to_first or 0, 3)
+            found = run.describe(problem.as_starts(best.schedule), routed)
+            found.tables["cancelled"] = table("cancelled", map(astuple, reasons))
+            found.summary["seconds_to_first_schedule"] = round(best.seconds_to_first or 0, 3)
             if not math.isfinite(best.cost):
                 run.notes.append(
                     "The schedule is valid, but time ran out before its days were routed. Use `evaluate`."
                 )
         elif best.infeasible:
             explanation = explain_infeasibility(run.case, run.clock, run.threads)
-            tables["conflict"] = table("conflict", map(astuple, explanation.clashes))
-            summary = {"explanation": explanation.text, "mends": explanation.mends}
-        tables["rounds"] = table("rounds", map(astuple, best.rounds))
-        if self.checkpoint:
-            self.checkpoint.save()
+            found.tables["conflict"] = table("conflict", map(astuple, explanation.clashes))
+            found.summary = {"explanation": explanation.text, "mends": explanation.mends}
+        found.tables["rounds"] = table("rounds", map(astuple, best.rounds))
+        found.summary |= cast(Summary, best.details)
+        master = None
+        if last_master := getattr(best, "master", None):
+            master = dict(zip(("model", "data"), last_master(), strict=True), case=fingerprint(run.case))
         cost = best.cost if math.isfinite(best.cost) else None
-        result = run.finish(best.status, cost, best.proved_bound, summary | best.details, tables)
+        result = run.finish(best.status, cost, best.proved_bound, found.summary, found.tables, master)
         if self.checkpoint:
             self.checkpoint.finish()
         return result

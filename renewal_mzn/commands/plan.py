@@ -12,6 +12,7 @@ from renewal_mzn.commands.result import Result
 from renewal_mzn.commands.run import Run, Settings, check_choice, interruptible
 from renewal_mzn.planning.optimise import METHODS, minimise_true_cost
 from renewal_mzn.planning.true_cost import TrueCosts
+from renewal_mzn.results.routed import Routed
 from renewal_mzn.routing.calendar import TrafficCalendar
 from renewal_mzn.scheduling.incumbent import Incumbent
 from renewal_mzn.scheduling.optimise import DEFAULT_SECONDS, Effort
@@ -31,6 +32,7 @@ def plan(
     solver: str | None = None,
     start: object = None,
     resume: bool = False,
+    explain: bool | None = None,
     time_limit: float | None = None,
     iterations: int | None = None,
     threads: int | None = None,
@@ -42,6 +44,7 @@ def plan(
     """Find the schedule of least true cost: the work cost plus what the works cost the traffic.
 
     The arguments are the flags of `renewal-mzn plan`. With `out`, the result is also written there.
+    `explain` is as for `evaluate`.
     """
     check_choice("method", method, METHODS)
     if time_limit is None and method in ("auto", "search") and iterations is None:
@@ -50,6 +53,7 @@ def plan(
         "method": method,
         "solver": solver,
         "resume": resume,
+        "explain": explain,
         "time_limit": time_limit,
         "iterations": iterations,
         "threads": threads,
@@ -78,8 +82,12 @@ def plan(
                     costs.cost(
                         best.schedule, Clock.limited(min(_SECONDS_AFTER_INTERRUPT, time_limit or math.inf))
                     )
-        best.details["days_routed"] = costs.calendar.days_routed
-        routed = costs.cheapest
-        if routed is None or best.schedule is None or not np.array_equal(routed.schedule, best.schedule):
-            return optimisation.finish()
-        return optimisation.finish((costs.calendar, routed.closures, routed.outcomes))
+            best.details["days_routed"] = costs.calendar.days_routed
+            cheapest = costs.cheapest
+            if (
+                cheapest is None
+                or best.schedule is None
+                or not np.array_equal(cheapest.schedule, best.schedule)
+            ):
+                return optimisation.finish()
+            return optimisation.finish(Routed(costs.calendar, cheapest.closures, cheapest.outcomes))

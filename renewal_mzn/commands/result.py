@@ -18,4 +18,4 @@ class Result(Record):
 def load_result(folder: str | Path) -> Result:
     """Read the result that a command wrote into `folder`."""
     record = load_record(folder)
-    return Result(record.summary, record.tables)
+    return Result(**vars(record))

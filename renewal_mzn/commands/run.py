@@ -11,22 +11,46 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from importlib import metadata
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from renewal_mzn.case.model import Case, Starts
 from renewal_mzn.case.reading.read import CaseSource, read_case
 from renewal_mzn.case.reading.schedule_file import read_starts
+from renewal_mzn.commands.result import Result
 from renewal_mzn.errors import SolverError, bad_input
 from renewal_mzn.files import check_writable
+from renewal_mzn.reporting.folder import RESULT_FILES, write_result
+from renewal_mzn.reporting.presentation import seconds_needed
+from renewal_mzn.results.describe import Description, Inquiry, describe
+from renewal_mzn.results.routed import Routed
+from renewal_mzn.results.summary import FORMAT_VERSION, Summary
+from renewal_mzn.results.tables import Tables
 from renewal_mzn.scheduling.incumbent import Round
 from renewal_mzn.solving.clock import Clock, outer_clock
 from renewal_mzn.solving.processes import usable_cores
 from renewal_mzn.solving.solvers import minizinc_version
 
-if TYPE_CHECKING:
-    from renewal_mzn.commands.result import Result
-
 Settings = Mapping[str, object] | None
+
+
+@dataclass(frozen=True)
+class Closing:
+    """The time that a run keeps back for its result. Shares are of the time limit."""
+
+    seconds: float = 0.3  # to stop the solvers
+    slack_share: float = 0.01  # for a step that overruns its clock
+    most_slack: float = 5.0
+    seconds_per_task: float = 2e-4  # for the tables
+    seconds_per_link_day: float = 1e-5
+    inquiry_share: float = 0.03  # for the routing behind classes and explanations
+    most_inquiry: float = 10.0
+    explain_share: float = 0.25  # the same, if --explain asks for it
+    most_share: float = 0.4  # in all
+    late_share: float = 1.02  # beyond this, the report is left out; a moment's overrun is the smaller loss
+    seconds_between_reports: float = 2.0  # of progress
+
+
+_CLOSING = Closing()
 
 
 @contextmanager
@@ -70,8 +94,6 @@ def check_choice(name: str, value: object, choices: Collection[str]) -> None:
 
 
 def schedule_from(source: object, case: Case, notes: list[str], *, lenient: bool = False) -> Starts:
-    from renewal_mzn.commands.result import Result
-
     if isinstance(source, Result):
         if "schedule" not in source.tables:
             raise bad_input(f"{source} has no schedule", "give a result that has one")
@@ -98,6 +120,7 @@ class Run:
     quiet: bool
     options: dict[str, Any]
     notes: list[str] = field(default_factory=list)
+    _last_progress: float = 0  # on the whole clock
 
     @classmethod
     def begin(
@@ -128,14 +151,40 @@ class Run:
 
     @property
     def clock(self) -> Clock:
-        """The time for solving: what is left after putting the result together and writing it."""
-        from renewal_mzn.reporting.presentation import seconds_needed
+        """The time for solving: what is left after explaining the result and writing it."""
+        limit = self.whole_clock.limit
+        if self.command != "plan" or not self.case.demand:
+            return self.closing_clock
+        if self.options.get("explain"):
+            return self._keeping_back(_CLOSING.explain_share * limit)
+        return self._keeping_back(min(_CLOSING.inquiry_share * limit, _CLOSING.most_inquiry))
 
+    @property
+    def closing_clock(self) -> Clock:
+        """The time for all routing: what is left after putting the result together and writing it."""
+        return self._keeping_back(0)
+
+    def _keeping_back(self, seconds: float) -> Clock:
         case, limit = self.case, self.whole_clock.limit
+        if math.isinf(limit):
+            return self.whole_clock
         link_days = 0 if self.command == "schedule" else case.settings.days * len(case.links)
-        reserve = 0.3 + min(0.01 * limit, 5) + 2e-4 * len(case.tasks) + 1e-5 * link_days
-        reserve += seconds_needed(case) if self.out else 0
-        return self.whole_clock.keeping_back(min(reserve, 0.4 * limit))
+        seconds += _CLOSING.seconds + min(_CLOSING.slack_share * limit, _CLOSING.most_slack)
+        seconds += _CLOSING.seconds_per_task * len(case.tasks) + _CLOSING.seconds_per_link_day * link_days
+        seconds += seconds_needed(case) if self.out else 0
+        return self.whole_clock.keeping_back(min(seconds, _CLOSING.most_share * limit))
+
+    def describe(self, starts: Starts, routed: Routed | None) -> Description:
+        self._last_progress = self.whole_clock.elapsed
+        inquiry = Inquiry(self.options.get("explain"), self.closing_clock, self.show_progress)
+        found = describe(self.case, starts, self.options.get("objective", "combined"), routed, inquiry)
+        self.notes += found.notes
+        return found
+
+    def show_progress(self, step: str, done: int, total: int) -> None:
+        if self.whole_clock.elapsed > self._last_progress + _CLOSING.seconds_between_reports:
+            self._last_progress = self.whole_clock.elapsed
+            self.say(f"{step}: {done:,} of {total:,}")
 
     def say(self, text: str) -> None:
         if not self.quiet:
@@ -153,16 +202,14 @@ class Run:
         status: str,
         cost: float | None,
         bound: float | None,
-        summary: Mapping[str, Any],
-        tables: Mapping[str, Any],
+        summary: Summary,
+        tables: Tables,
+        master: Mapping[str, Any] | None = None,
     ) -> Result:
-        from renewal_mzn.commands.result import Result
-        from renewal_mzn.reporting.folder import write_result
-        from renewal_mzn.results.tables import FORMAT_VERSION
-
         settings = self.case.settings
-        # After a long run, a moment's overrun is a smaller loss than the report.
-        is_late = self.out is not None and self.whole_clock.elapsed > 1.02 * self.whole_clock.limit
+        is_late = (
+            self.out is not None and self.whole_clock.elapsed > _CLOSING.late_share * self.whole_clock.limit
+        )
         if is_late:
             self.notes.append("The time limit left no time for the plots, report.html and plan.xlsx.")
         if self.whole_clock.stopped:
@@ -170,7 +217,7 @@ class Run:
         gap = None
         if cost is not None and bound is not None:
             gap = 0.0 if status == "optimal" else (cost - bound) / max(abs(cost), abs(bound), 1e-9)
-        head = {
+        head: Summary = {
             "status": status,
             "cost": cost,
             "bound": bound,
@@ -178,13 +225,13 @@ class Run:
             "command": self.command,
             "case": self.case.name,
         }
-        empty: dict[str, Any] = {
+        empty: Summary = {
             "blocking_lower": None,
             "blocking_upper": None,
             "resource_peaks": {},
             "cancelled": [],
         }
-        tail = {
+        tail: Summary = {
             "notes": list(dict.fromkeys(self.notes)),
             "interrupted": self.whole_clock.stopped,
             "seconds": round(self.whole_clock.elapsed, 3),
@@ -196,15 +243,13 @@ class Run:
             "versions": _versions(),
             "format_version": FORMAT_VERSION,
         }
-        result = Result(_tidy(head | empty | dict(summary) | tail), tables, self.case)
+        result = Result(_tidy(head | empty | summary | tail), tables, self.case, master)
         if self.out is not None:
             write_result(result, self.out, presentation=not is_late)
         return result
 
 
 def prepare_folder(out: Path, source: CaseSource) -> Path:
-    from renewal_mzn.reporting.folder import RESULT_FILES
-
     own = None if isinstance(source, Case) else Path(source).resolve()
     if (out / "settings.csv").exists() or own in [
         out.resolve(),

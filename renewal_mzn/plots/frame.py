@@ -22,6 +22,7 @@ BLUE, LIGHT_BLUE, RED, LIGHT_RED, GREY, PALE = (
     "#e9edf1",
 )
 MOST_ROW_LABELS = 50
+LETTERS_ACROSS = 110  # about as many as fit along the time axis
 
 
 def prepared(ax: Axes | None, title: str) -> Axes:
@@ -49,6 +50,11 @@ def beginnings(periods: Any, settings: Settings) -> np.ndarray:
     if settings.start_date is None:
         return periods - 0.5
     return dates.date2num(settings.start_date) + (periods - 1) * settings.period_hours / 24
+
+
+def at_hours(hours: Any, settings: Settings) -> np.ndarray:
+    """Where clock times lie on the time axis."""
+    return beginnings(1 + np.divide(hours, settings.period_hours), settings)
 
 
 def time_axis(ax: Axes, settings: Settings) -> None:

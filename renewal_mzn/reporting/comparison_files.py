@@ -6,10 +6,11 @@ from typing import Any
 import pandas as pd
 
 from renewal_mzn.files import staged
+from renewal_mzn.phrases import counted
 from renewal_mzn.reporting.rendering import render
 from renewal_mzn.results.comparison import Comparison
 from renewal_mzn.results.timeline import shift_text
-from renewal_mzn.results.wording import counted, number
+from renewal_mzn.results.wording import number
 from renewal_mzn.sheets.text import protect
 
 PAGE = "compare.html"

@@ -7,7 +7,8 @@ from typing import Any
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 
-from renewal_mzn.results.wording import counted, number, percent
+from renewal_mzn.phrases import counted
+from renewal_mzn.results.wording import number, percent
 
 _HERE = Path(__file__).parent
 

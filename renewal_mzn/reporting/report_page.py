@@ -1,23 +1,30 @@
 """report.html: the answer first, then the charts and the lists behind it."""
 
+import math
 from collections import Counter
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
+from renewal_mzn.case.footprints import footprint
 from renewal_mzn.case.model import Case, Settings, Starts
+from renewal_mzn.phrases import counted
 from renewal_mzn.reporting.chart_data import chart_data
 from renewal_mzn.reporting.rendering import render
 from renewal_mzn.reporting.rule_list import rule_rows, times_of
 from renewal_mzn.results import wording
 from renewal_mzn.results.record import Record
 from renewal_mzn.results.restrictions import CLASSES
-from renewal_mzn.results.timeline import day_text, settings_of, shift_text, span_text, start_text
-from renewal_mzn.results.wording import counted, number, percent
+from renewal_mzn.results.spans import work_spans
+from renewal_mzn.results.tables import plain_rows
+from renewal_mzn.results.timeline import day_text, moment_text, settings_of, shift_text, span_text, start_text
+from renewal_mzn.results.wording import number, percent
 from renewal_mzn.scheduling.checker import BUDGET_SLACK, Occupation
 
 _NOTICEABLE = 1e-4  # trains, or cost: anything less is a solver's rounding
+_MOST_ROWS = 2000  # of a list that grows with the square of a case. Its CSV file is whole
+_CLASS = "class", "basis", "publish_by", "update_by", "coordinate_by"
 
 
 def write_report(result: Record, path: Path) -> None:
@@ -35,24 +42,28 @@ def write_report(result: Record, path: Path) -> None:
         figures=_figures(result) if has_schedule else [],
         cost_name=wording.cost_name(summary),
         parts=[(wording.PARTS[key], value) for key, value in wording.cost_parts(summary).items() if value],
-        conflict=_rows(result.conflict, "kind", "name", "message"),
-        violations=_rows(result.violations, "rule", "message"),
-        cancelled=_rows(result.cancelled, "project", "cancel_cost", "reason", "explanation"),
-        links=_rows(links.reset_index(), "link", "days", "trains_lost", "share"),
+        conflict=plain_rows(result.conflict, "kind", "name", "message"),
+        violations=plain_rows(result.violations, "rule", "message"),
+        cancelled=plain_rows(result.cancelled, "project", "cancel_cost", "reason", "explanation"),
+        links=plain_rows(links.reset_index(), "link", "days", "trains_lost", "share"),
         relations=_relations_hit(result),
         restrictions=_restrictions(result.restrictions, settings),
         classes=[(name, classes[name]) for name in CLASSES if classes[name]],
+        is_estimated=(result.restrictions["basis"] == "estimated").any(),
+        possessions=_possessions(result, settings),
+        choices=plain_rows(result.choices, *result.choices),
+        is_explained="project_costs" in result.tables,
+        project_costs=plain_rows(result.project_costs, *result.project_costs),
+        pairs=plain_rows(result.pairs.head(_MOST_ROWS), *result.pairs) if "pairs" in result.tables else None,
+        pair_sentences=wording.pair_sentences(result.pairs),
+        diversions=_diversions(result),
+        diversions_left_out=max(0, len(result.diversions) - _MOST_ROWS),
         rules=list(rule_rows(case)) if case else [],
         budgets=_budgets(case, starts) if case and has_schedule else [],
         moves=_moves(case, starts) if case and has_schedule else [],
         data=chart_data(result, links),
     )
     path.write_text(page, encoding="utf-8", errors="replace")
-
-
-def _rows(frame: pd.DataFrame, *columns: str) -> list[list[Any]]:
-    chosen = frame[list(columns)]
-    return chosen.astype(object).where(chosen.notna(), None).to_numpy().tolist()
 
 
 def _figures(result: Record) -> list[tuple[str, str, str]]:
@@ -102,17 +113,37 @@ def _relations_hit(result: Record) -> list[list[Any]]:
         )
         for relation in (result.case.relations if result.case else ())
     }
-    return [[name, journeys.get(name), *rest] for name, *rest in _rows(hit, "relation", *figures)]
+    return [[name, journeys.get(name), *rest] for name, *rest in plain_rows(hit, "relation", *figures)]
 
 
 def _restrictions(restrictions: pd.DataFrame, settings: Settings) -> list[list[Any]]:
     """The gravest class first, and by date within a class."""
     rank = {name: place for place, name in enumerate(CLASSES)}
-    rows = _rows(restrictions, "link", "first_day", "last_day", "days", "projects", "share", "class")
+    rows = plain_rows(restrictions, "link", "first_day", "last_day", "days", "projects", "share", *_CLASS)
     return [
         [link, day_text(first, settings), day_text(last, settings), *rest]
-        for link, first, last, *rest in sorted(rows, key=lambda row: rank.get(row[-1], 0))
+        for link, first, last, *rest in sorted(rows, key=lambda row: rank.get(row[-len(_CLASS)], 0))
     ]
+
+
+def _possessions(result: Record, settings: Settings) -> list[dict[str, Any]]:
+    """In the order in which they begin. Those that are never in force come last."""
+    spans, columns, rows = work_spans(result), list(result.possessions), []
+    for cells in plain_rows(result.possessions, *columns):
+        row = dict(zip(columns, cells, strict=True))
+        own = spans.get((row["project"], row["task"]))
+        row["where"] = wording.place_words(row["from"], row["to"], row["towards"], row["track"])
+        row["amount"], row["order"] = wording.amount_words(row["amount"]), math.inf
+        if own is not None:
+            row["begins"], row["ends"] = moment_text(own[0, 0], settings), moment_text(own[-1, 1], settings)
+            row["order"] = own[0, 0]
+        rows.append(row)
+    return sorted(rows, key=lambda row: row["order"])
+
+
+def _diversions(result: Record) -> list[list[Any]]:
+    largest = result.diversions.nlargest(_MOST_ROWS, "trains").sort_index()
+    return plain_rows(largest, "project", "task", "relation", "trains", "way", "extra_minutes")
 
 
 def _budgets(case: Case, starts: Starts) -> list[tuple[str, float, float, bool]]:
@@ -135,8 +166,10 @@ def _moves(case: Case, starts: Starts) -> list[tuple[str, ...]]:
             continue
         if before is None or now is None:
             change = "added" if before is None else "dropped"
+        elif hours := footprint(case, task, now).spans[0, 0] - footprint(case, task, before).spans[0, 0]:
+            change = shift_text(hours)
         else:
-            change = shift_text((now - before) * case.settings.period_hours)
-        times = ("-" if start is None else start_text(start, case.settings) for start in (before, now))
+            continue
+        times = ("-" if start is None else start_text(case, task, start) for start in (before, now))
         moves.append((*task.key, *times, change))
     return moves

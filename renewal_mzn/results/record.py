@@ -17,6 +17,7 @@ class Record:
     summary: dict[str, Any]
     tables: Mapping[str, pd.DataFrame] = field(default_factory=dict)
     case: Case | None = None  # None in a result that was loaded from its folder
+    master: Mapping[str, Any] | None = None  # the last master problem: its model, data and case's fingerprint
 
     @property
     def status(self) -> str:

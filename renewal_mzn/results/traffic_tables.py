@@ -1,93 +1,91 @@
 """The tables of routed days, and their part of the summary."""
 
 from collections import defaultdict
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
-from renewal_mzn.case.capacity import Closures, Sides, fixed_possessions, task_possessions
-from renewal_mzn.case.model import Case, Starts
-from renewal_mzn.results.tables import table
-from renewal_mzn.routing.calendar import TrafficCalendar
-from renewal_mzn.routing.day import DayOutcome
+from renewal_mzn.case.capacity import Closures
+from renewal_mzn.case.model import Case
+from renewal_mzn.results.displacement import CANCELLED, COST, DELAY, FIGURES, REROUTED
+from renewal_mzn.results.routed import Routed
+from renewal_mzn.results.summary import Summary
+from renewal_mzn.results.tables import Tables, table, table_of
+from renewal_mzn.results.timeline import day_dates
+from renewal_mzn.results.works import Work
 from renewal_mzn.routing.impact import DayImpact
 from renewal_mzn.routing.link_use import direction, link_use_rows
 
-Tables = dict[str, pd.DataFrame]
 
-
-def horizon_tables(
-    starts: Starts, calendar: TrafficCalendar, closures: Closures, outcomes: Mapping[int, DayOutcome]
-) -> Tables:
-    """Every figure is beyond the day without works. `link_use` shows the costliest day."""
-    case = calendar.case
-    usual = {
-        (pattern, offset): DayImpact(model, model.usual_flow, offset)
-        for pattern, model in calendar.models.items()
-        for offset in range(calendar.cycle_days)
-    }
-    usual_trains = {key: impact.link_trains() for key, impact in usual.items()}
-    by_relation = {pattern: np.zeros((4, len(impact.cost))) for (pattern, _), impact in usual.items()}
-    days, links, most_blocked = [], [], _most_blocked(case, starts)
-    for cycle, pattern in calendar.pattern.items():
-        for offset, day in enumerate(calendar.days_of(cycle)):
-            totals, trains, lost = np.zeros(4), np.zeros(len(case.links)), np.zeros(len(case.links))
-            if cycle in outcomes:
-                before, model = usual[pattern, offset], calendar.models[pattern]
-                now = DayImpact(model, model.flow(outcomes[cycle]), offset)
-                changes = np.array(
-                    [
-                        now.cancelled - before.cancelled,
-                        now.rerouted(before),
-                        now.delay_hours - before.delay_hours,
-                        now.cost - before.cost,
-                    ]
-                )
-                by_relation[pattern] += changes
-                totals = np.array([changes[3].sum(), *changes[:3].sum(axis=1).round(6)])
-                trains, lost = usual_trains[pattern, offset], now.trains_lost(before)
-            if day <= case.settings.days or totals.any():
-                days.append((day, *totals, case.settings.date_of(day)))
-            for link, amount in sorted(most_blocked[day].items()):
-                links.append(
-                    (day, case.links[link].name, amount, round(trains[link], 6), round(lost[link], 6))
-                )
-
-    relations: dict[str, np.ndarray] = defaultdict(lambda: np.zeros(4))
-    for pattern, figures in by_relation.items():
+def horizon_tables(routed: Routed, works: Sequence[Work]) -> Tables:
+    """Every figure is beyond the day without works. `link_use` shows the costliest day that has works."""
+    calendar, case = routed.calendar, routed.calendar.case
+    by_day, lost = routed.by_day(len(FIGURES)), routed.by_day(len(case.links))
+    by_pattern: dict[int, np.ndarray] = defaultdict(lambda: np.zeros(()))  # by figure and relation
+    for cycle, outcome in routed.outcomes.items():
+        moved, days = routed.displacement(cycle), routed.days_of(cycle)
+        figures = moved.figures(outcome)
+        by_day[:, days], lost[:, days] = (
+            figures.sum(axis=2),
+            moved.by_link_and_day(routed.strains[cycle].lost),
+        )
+        by_pattern[calendar.pattern[cycle]] = by_pattern[calendar.pattern[cycle]] + figures.sum(axis=1)
+    by_relation: dict[str, np.ndarray] = defaultdict(lambda: np.zeros(len(FIGURES)))
+    for pattern, figures in by_pattern.items():
         for relation, column in zip(calendar.models[pattern].layout.relations, figures.T, strict=True):
-            relations[relation.name] += column
+            by_relation[relation.name] += column
+
+    # Works can hit the trains of the days that fill up the last cycle. Those days are then listed too.
+    listed = max(case.settings.days, np.flatnonzero(by_day.round(6).any(axis=0)).max(initial=0) + 1)
+    blocked = _most_blocked(routed, works)
+    day, link = np.nonzero(blocked.T)
     tables = {
-        "days": table("days", days),
-        "link_impact": table("link_impact", links),
+        "days": table_of(
+            "days",
+            {
+                "day": range(1, listed + 1),
+                "traffic_cost": by_day[COST, :listed],
+                **{FIGURES[each]: by_day[each, :listed].round(6) for each in (CANCELLED, REROUTED, DELAY)},
+                "date": day_dates(range(1, listed + 1), case.settings),
+            },
+        ),
+        "link_impact": table_of(
+            "link_impact",
+            {
+                "day": day + 1,
+                "link": [case.links[each].name for each in link],
+                "blocked": blocked[link, day],
+                "usual_trains": routed.usual_trains[link, day].round(6),
+                "trains_lost": lost[link, day].round(6),
+            },
+        ),
         "relation_impact": table(
-            "relation_impact", [(r.name, *relations[r.name].round(6)) for r in case.relations]
+            "relation_impact", [(r.name, *by_relation[r.name].round(6)) for r in case.relations]
         ),
     }
-    if outcomes:
-        worst = max(outcomes, key=lambda cycle: outcomes[cycle].extra_cost)
-        model = calendar.models[calendar.pattern[worst]]
-        impact = DayImpact(model, model.flow(outcomes[worst]))
-        tables["link_use"] = link_use_table(
-            case, calendar.days_of(worst)[0], impact, calendar.closures(closures, worst)
+    if routed.outcomes:
+        candidates = (
+            each for each in np.unique(day + 1).tolist() if calendar.cycle_of(each) in routed.outcomes
         )
+        worst = max(candidates, key=lambda each: (by_day[COST, each - 1].round(6), lost[:, each - 1].sum()))
+        cycle = calendar.cycle_of(worst)
+        model = calendar.models[calendar.pattern[cycle]]
+        impact = DayImpact(model, model.flow(routed.outcomes[cycle]))
+        tables["link_use"] = link_use_table(case, worst, impact, routed.strains[cycle].closures)
     return tables
 
 
-def _most_blocked(case: Case, starts: Starts) -> dict[int, dict[int, float]]:
-    """By day and link: the most trains per hour taken."""
-    sides, midnights = Sides(case), 24.0 * np.arange(case.settings.days + 1)
-    most: dict[int, dict[int, float]] = defaultdict(lambda: defaultdict(float))
-    for side, moments, amounts in sides.taken(
-        [*fixed_possessions(case), *task_possessions(case, starts)], midnights
-    ):
-        by_day = np.minimum(
-            np.maximum.reduceat(amounts, np.searchsorted(moments, midnights[:-1])), sides.capacity[side]
-        )
-        for day in np.flatnonzero(by_day).tolist():
-            most[day + 1][sides.link[side]] = max(most[day + 1][sides.link[side]], by_day[day])
+def _most_blocked(routed: Routed, works: Sequence[Work]) -> np.ndarray:
+    """By link and day of the horizon: the most trains per hour taken."""
+    sides, case = routed.sides, routed.calendar.case
+    midnights, most = (
+        24.0 * np.arange(case.settings.days + 1),
+        np.zeros((len(case.links), case.settings.days)),
+    )
+    for side, moments, amounts in sides.taken([work.possession for work in works], midnights):
+        peaks = np.maximum.reduceat(amounts, np.searchsorted(moments, midnights[:-1]))
+        most[sides.link[side]] = np.maximum(most[sides.link[side]], np.minimum(peaks, sides.capacity[side]))
     return most
 
 
@@ -120,10 +118,13 @@ def day_tables(case: Case, day: int, impact: DayImpact, closures: Closures) -> T
 
 
 def link_use_table(case: Case, day: int, impact: DayImpact, closures: Closures) -> pd.DataFrame:
-    by_track = zip(impact.model.layout.tracks, impact.track_use(), strict=True)
-    return table("link_use", link_use_rows(case, day, by_track, impact.model.remaining(closures)))
+    """One day of a routed cycle."""
+    layout, periods = impact.model.layout, case.settings.traffic_periods
+    today = slice((day - 1) % layout.days * periods, ((day - 1) % layout.days + 1) * periods)
+    by_track = zip(layout.tracks, impact.track_use()[:, today], strict=True)
+    return table("link_use", link_use_rows(case, day, by_track, impact.model.remaining(closures)[:, today]))
 
 
-def traffic_summary(figures: pd.DataFrame) -> dict[str, Any]:
-    names = ("trains_cancelled", "trains_rerouted", "delay_hours")
-    return {name: round(float(figures[name].sum()), 6) + 0.0 for name in names}
+def traffic_summary(figures: pd.DataFrame) -> Summary:
+    cancelled, rerouted, delay = (round(float(figures[name].sum()), 6) + 0.0 for name in FIGURES[:COST])
+    return {"trains_cancelled": cancelled, "trains_rerouted": rerouted, "delay_hours": delay}

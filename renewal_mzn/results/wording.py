@@ -5,10 +5,14 @@ from typing import Any
 
 import pandas as pd
 
-Summary = Mapping[str, Any]
+from renewal_mzn.phrases import counted
+from renewal_mzn.results.tables import JOIN
+
+Stored = Mapping[str, Any]  # a summary, of this format or an earlier one
 
 WORK_PARTS = {
     "cancel_cost": "Cancelled projects",
+    "choice_cost": "Ways chosen",
     "resource_cost": "Resource peaks",
     "task_cost": "Work by time",
     "disturbed_period_cost": "Disturbed periods",
@@ -41,11 +45,29 @@ def percent(share: Any) -> str:
     return "<0.1%" if 0 < share < 0.0005 else f"{share:.1%}".replace(".0%", "%")
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
+def place_words(first: str | None, last: str | None, towards: str | None, track: str | None) -> str:
+    """From the cells of a possession: `Alvik - Berga, towards Berga, track up`."""
+    columns = [(cell or "").split(JOIN) for cell in (first, last, towards, track)]
+    count, places = max(map(len, columns)), []
+    for one, other, heading, name in zip(
+        *(each * count if len(each) == 1 else each for each in columns), strict=False
+    ):
+        parts = [
+            one if one == other else f"{one} – {other}",
+            heading and f"towards {heading}",
+            name and f"track {name}",
+        ]
+        places.append(", ".join(filter(None, parts)))
+    return "; ".join(dict.fromkeys(places))
 
 
-def cost_name(summary: Summary) -> str:
+def amount_words(amount: str | None) -> str:
+    return "; ".join(
+        each if each.endswith("%") else f"{each} trains/h" for each in (amount or "").split(JOIN) if each
+    )
+
+
+def cost_name(summary: Stored) -> str:
     """Two costs can be set against each other only if they have the same name."""
     if summary["command"] != "schedule":
         return "True cost"
@@ -53,7 +75,7 @@ def cost_name(summary: Summary) -> str:
     return "Estimate" + omitted.get(summary["options"].get("objective"), "")
 
 
-def cost_parts(summary: Summary) -> dict[str, float]:
+def cost_parts(summary: Stored) -> dict[str, float]:
     """The parts that add up to the result's cost, by their keys in the summary."""
     left_out = {"disruption_cost"}
     if summary["command"] == "schedule":
@@ -62,7 +84,7 @@ def cost_parts(summary: Summary) -> dict[str, float]:
     return {key: summary[key] for key in PARTS if key not in left_out and summary.get(key) is not None}
 
 
-def verdict(summary: Summary) -> tuple[str, str]:
+def verdict(summary: Stored) -> tuple[str, str]:
     """A headline, and a sentence on how far it can be trusted."""
     status, is_given = summary["status"], summary["command"] == "evaluate"
     if status == "infeasible" and is_given:
@@ -89,3 +111,18 @@ def verdict(summary: Summary) -> tuple[str, str]:
         return "The best schedule found", "It keeps every rule. Nothing is proved about how good it is."
     limit = f"No schedule can have a lower {measure} than {number(summary['bound'])}."
     return "The best schedule found", f"It keeps every rule. {limit}"
+
+
+def pair_sentences(pairs: pd.DataFrame, most: int = 3) -> list[str]:
+    """The pairs that get in each other's way most, and those that save most."""
+    clashes = [
+        f"{first} and {second} cost {number(together)} more together than apart: one takes capacity that "
+        "the other's trains need as their way round. Moving them apart may pay."
+        for first, second, together in pairs[pairs["together"] > 0].nlargest(most, "together").to_numpy()
+    ]
+    savings = [
+        f"{first} and {second} cost {number(-together)} less together than apart: they share a "
+        "disruption of the same trains. Keep them together."
+        for first, second, together in pairs[pairs["together"] < 0].nsmallest(most, "together").to_numpy()
+    ]
+    return clashes + savings

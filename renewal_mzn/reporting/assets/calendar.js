@@ -17,7 +17,7 @@ function drawCalendar(holder) {
     const [from, to] = [(day - 1) * periodsPerDay, day * periodsPerDay];
     cell.addEventListener("click", () => gantt?.reveal(from, to));
     explain(cell, () => {
-      const blocking = data.tasks.filter((task) => task.links.length && task.end > from && task.start - 1 < to);
+      const blocking = data.tasks.filter((task) => task.links.length && task.spans.some((span) => span[1] > from && span[0] < to));
       return [
         date ? dayText(date) : `Day ${day}, ${WEEKDAYS[weekday]}`,
         `Traffic cost ${amountText(cost)}`,

@@ -7,16 +7,15 @@ function ganttRows(tasks, grouping, fixed) {
     const { project } = task;
     if (grouping === "project") rowFor(project, { name: project, project }).tasks.push(task);
     else if (grouping === "task") rowFor(task, { name: `${project} · ${task.name}`, project }).tasks.push(task);
-    else for (const [link] of task.links) rowFor(link, { name: link, link }).tasks.push(task);
+    else for (const link of task.links) rowFor(link, { name: link, link }).tasks.push(task);
   }
-  for (const { link, runs } of grouping === "link" ? fixed : []) {
-    const row = rowFor(link, { name: link, link });
-    row.fixed = row.fixed.concat(runs);
+  for (const work of grouping === "link" ? fixed : []) {
+    for (const link of work.links) rowFor(link, { name: link, link }).fixed.push(work);
   }
   const begins = new Map();
   for (const row of rows.values()) {
-    row.first = smallest([...row.tasks.map((task) => task.start), ...row.fixed.map((run) => run[0])]);
-    row.last = largest([...row.tasks.map((task) => task.end), ...row.fixed.map((run) => run[1])]);
+    row.first = smallest([...row.tasks, ...row.fixed].map((work) => work.from));
+    row.last = largest([...row.tasks, ...row.fixed].map((work) => work.to));
     if (!begins.has(row.project)) begins.set(row.project, row.first);
   }
   const order = (row) => (grouping === "link" ? row.first : begins.get(row.project));
@@ -29,29 +28,15 @@ function banKind(ban, row) {
     (task) =>
       (ban.project ?? task.project) === task.project &&
       (ban.task ?? task.name) === task.name &&
-      (ban.link === null || task.links.some(([link]) => link === ban.link)),
+      (ban.link === null || task.links.includes(ban.link)),
   );
   return concerned.length === 0 ? null : concerned.length === row.tasks.length ? "ban" : "part-ban";
 }
 
 function taskKind(task) {
   if (task.broken) return "broken";
-  if (task.was !== undefined) return "moved";
+  if (task.was) return "moved";
   return task.links.length ? "blocks" : "free";
-}
-
-function taskLines(task) {
-  const listed = (title, pairs, unit) =>
-    pairs.length && `${title} ${pairs.map(([name, amount]) => `${name} (${amountText(amount)}${unit})`).join(", ")}`;
-  return [
-    `${task.project} · ${task.name}`,
-    spanText(task.start, task.end),
-    `${amountText((task.end - task.start + 1) * data.periodHours)} hours`,
-    listed("Blocks", task.links, " trains/h"),
-    listed("Needs", task.needs, ""),
-    task.was !== undefined && `Was: ${spanText(task.was, task.was + task.end - task.start)}`,
-    ...(task.broken ?? []),
-  ];
 }
 
 class Gantt {
@@ -59,14 +44,9 @@ class Gantt {
 
   constructor(holder) {
     this.holder = holder;
-    this.windows = new Map(
-      data.windows
-        .filter(([, earliest, latest]) => earliest !== null || latest !== null)
-        .map(([project, earliest, latest]) => [project, [earliest ?? 1, latest ?? data.periods]]),
-    );
-    this.texts = data.tasks.map((task) =>
-      [task.project, task.name, ...[...task.links, ...task.needs].map(([name]) => name)].join("\n").toLowerCase(),
-    );
+    this.windows = new Map(data.windows);
+    const words = (work) => [work.project, work.name, work.takes, ...work.links, ...work.needs.map(([name]) => name)];
+    this.texts = new Map(works.map((work) => [work, words(work).join("\n").toLowerCase()]));
     this.writeKey();
     this.listen();
     this.choose();
@@ -75,9 +55,8 @@ class Gantt {
 
   choose() {
     const words = byId("gantt-filter").value.toLowerCase().split(/\s+/);
-    const matches = (text) => words.every((word) => text.includes(word));
-    const tasks = data.tasks.filter((_, n) => matches(this.texts[n]));
-    const fixed = data.fixed.filter(({ link }) => matches(link.toLowerCase()));
+    const matches = (work) => words.every((word) => this.texts.get(work).includes(word));
+    const [tasks, fixed] = [data.tasks.filter(matches), data.fixed.filter(matches)];
     this.rows = ganttRows(tasks, byId("gantt-rows").value, fixed);
     this.rowHeight = this.rows.length <= 16 ? 32 : 18;
     byId("gantt-count").textContent = `${amountText(tasks.length)} of ${amountText(data.tasks.length)} tasks`;
@@ -112,42 +91,39 @@ class Gantt {
     const svg = drawingIn(sheet, this.scale.width, bottom);
     const [behind, grid, front] = [0, 1, 2].map(() => shape(svg, "g"));
     rows.forEach((row, n) => this.drawRow(behind, front, row, top + n * this.rowHeight));
-    this.shade(behind, "frozen", [[1, data.frozenUntil]], top, bottom - top);
+    drawSpans(behind, "frozen", [[0, data.frozenUntil]], this.scale, top, bottom - top);
     drawTimeGrid(grid, this.scale, top, bottom);
     return svg;
-  }
-
-  shade(layer, kind, runs, y, height) {
-    const { x, shows } = this.scale;
-    const boxes = runs.filter((run) => shows(...run)).map(([first, last]) => `M${x(first - 1)} ${y}H${x(last)}v${height}H${x(first - 1)}z`);
-    return boxes.length ? shape(layer, "path", { class: `mark ${kind}`, d: boxes.join("") }) : null;
   }
 
   drawRow(behind, front, row, y) {
     const { rowHeight, scale } = this;
     const middle = y + rowHeight / 2;
-    if (this.windows.has(row.project)) this.shade(behind, "window", [this.windows.get(row.project)], y + 1, rowHeight - 2);
+    drawSpans(behind, "window", this.windows.get(row.project) ?? [], scale, y + 1, rowHeight - 2);
     for (const ban of data.bans) {
       const kind = banKind(ban, row);
-      if (kind) this.shade(behind, kind, ban.runs, y, rowHeight);
+      if (kind) drawSpans(behind, kind, ban.spans, scale, y, rowHeight);
     }
-    const fixed = this.shade(front, "fixed", row.fixed, y + 3, rowHeight - 6);
-    if (fixed) explain(fixed, () => [row.name, "Fixed restriction"]);
+    for (const work of row.fixed) {
+      const mark = drawSpans(front, "fixed", work.spans, scale, y + 3, rowHeight - 6);
+      if (mark) explain(mark, () => workLines(work));
+    }
     const name = shape(front, "text", { class: "name", x: 0, y: middle + 4 }, shortened(row.name, scale.letters));
     explain(name, () => [row.name, spanText(row.first, row.last)]).addEventListener("click", () => this.fit([row]));
     if (row.link === undefined) {
-      shape(front, "line", { class: "whole", x1: scale.x(row.first - 1), x2: scale.x(row.last), y1: middle, y2: middle });
+      shape(front, "line", { class: "whole", x1: scale.x(row.first), x2: scale.x(row.last), y1: middle, y2: middle });
     }
-    const earlier = row.tasks.filter((task) => task.was !== undefined).map((task) => [task.was, task.was + task.end - task.start]);
-    this.shade(front, "was", earlier, middle - 4, 8);
-    for (const task of row.tasks.filter((each) => scale.shows(each.start, each.end))) {
-      const x = scale.x(task.start - 1);
-      const width = Math.max(2, scale.x(task.end) - x);
-      const kind = taskKind(task);
-      const box = { class: `bar mark ${kind}${width > 8 ? " wide" : ""}`, x, y: y + 0.14 * rowHeight, width, height: 0.72 * rowHeight };
-      explain(shape(front, "rect", box), () => taskLines(task));
+    drawSpans(front, "was", row.tasks.flatMap((task) => task.was ?? []), scale, middle - 4, 8);
+    for (const task of row.tasks.filter((each) => scale.shows(each.from, each.to))) {
+      const x = scale.x(task.from);
+      const width = Math.max(2, scale.x(task.to) - x);
+      const [kind, top, height] = [taskKind(task), y + 0.14 * rowHeight, 0.72 * rowHeight];
+      const hasShifts = task.spans.length > 1;
+      if (hasShifts) drawSpans(front, `shifts ${kind}`, task.spans, scale, top, height, 0.8);
+      const look = hasShifts ? " extent" : width > 8 ? " wide" : "";
+      explain(shape(front, "rect", { class: `bar mark ${kind}${look}`, x, y: top, width, height }), () => workLines(task));
       const caption = row.link === undefined ? task.name : task.project;
-      if (width > 7 * Math.min(caption.length, 6) + 4) {
+      if (!hasShifts && width > 7 * Math.min(caption.length, 6) + 4) {
         const style = { class: `caption${["blocks", "broken"].includes(kind) ? " on-dark" : ""}`, x: x + width / 2, y: middle + 4 };
         shape(front, "text", style, shortened(caption, Math.floor((width - 4) / 7)));
       }
@@ -155,15 +131,13 @@ class Gantt {
   }
 
   fit(rows) {
-    if (!rows.length) return;
-    const [from, to] = [smallest(rows.map((row) => row.first)) - 1, largest(rows.map((row) => row.last))];
-    view.show(from - 0.04 * (to - from), to + 0.04 * (to - from));
+    if (rows.length) view.fit(smallest(rows.map((row) => row.first)), largest(rows.map((row) => row.last)));
   }
 
   /** Brings a stretch of time, and the first row with work in it, into sight. */
   reveal(from, to) {
     view.show(from - 3 * (to - from), to + 3 * (to - from));
-    const busy = this.rows.findIndex((row) => row.tasks.some((task) => task.end > from && task.start - 1 < to));
+    const busy = this.rows.findIndex((row) => row.tasks.some((task) => task.to > from && task.from < to));
     this.holder.scrollTop = Math.max(0, busy) * this.rowHeight;
     byId("schedule").scrollIntoView();
   }

@@ -15,7 +15,7 @@ function drawResources(holder) {
     const y = (use) => floor - ((LANE - 14) * use) / (Math.max(peak, available) || 1);
     const ofLimit = available === null ? "" : ` of ${amountText(available)}`;
     const inSight = runs.filter(([first, last, use]) => use > 0 && scale.shows(first, last));
-    const area = (chosen) => chosen.map(([first, last, use]) => `M${scale.x(first - 1)} ${floor}V${y(use)}H${scale.x(last)}V${floor}z`).join("");
+    const area = (chosen) => chosen.map(([first, last, use]) => `M${scale.x(first)} ${floor}V${y(use)}H${scale.x(last)}V${floor}z`).join("");
     shape(svg, "text", { x: 0, y: floor - 28, "font-weight": 600 }, shortened(name, scale.letters));
     shape(svg, "text", { x: 0, y: floor - 12, class: "soft" }, `peak ${amountText(peak)}${ofLimit}`);
     shape(svg, "path", { class: "grid", d: `M0 ${floor}H${scale.width}` });

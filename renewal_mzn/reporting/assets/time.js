@@ -1,4 +1,4 @@
-// The time axis that the Gantt chart and the resources share. A time is the periods that have passed, so
+// The time axis that the Gantt chart, the corridor and the resources share. A time is the periods that have passed, so
 // period p runs from p - 1 to p. Dates are in UTC, because a case's days all have 24 hours.
 
 const HOUR = 3600e3;
@@ -14,22 +14,57 @@ const monthText = (date) => `${MONTHS[date.getUTCMonth()]} ${date.getUTCFullYear
 const dayText = (date) => `${WEEKDAYS[weekdayOf(date)]} ${date.getUTCDate()} ${monthText(date)}`;
 const clockText = (date) => date.toISOString().slice(-13, -8);
 
-function spanText(first, last) {
-  const ends = [dateAt(first - 1), dateAt(last)];
-  if (!data.startDate || ends.some(isNaN)) return first === last ? `Period ${first}` : `Periods ${first} to ${last}`;
-  return ends.map((date) => `${dayText(date)} ${clockText(date)}`).join(" to ");
+/** A task or a fixed restriction has a span for each shift. */
+const works = [...data.tasks, ...data.fixed];
+const extentOf = (spans) => [spans[0][0], spans.at(-1)[1]];
+for (const work of works) [work.from, work.to] = extentOf(work.spans);
+
+function spanText(from, to) {
+  const ends = [dateAt(from), dateAt(to)];
+  if (data.startDate && !ends.some(isNaN)) return ends.map((date) => `${dayText(date)} ${clockText(date)}`).join(" to ");
+  if (Number.isInteger(from) && Number.isInteger(to)) return from + 1 === to ? `Period ${to}` : `Periods ${from + 1} to ${to}`;
+  const minutes = [from, to].map((time) => Math.round(time * data.periodHours * 60));
+  return minutes.map((each) => `day ${Math.floor(each / 1440) + 1}, ${clockText(new Date(each * 60e3))}`).join(" to ");
+}
+
+function workLines(work) {
+  const hours = work.spans.reduce((sum, [from, to]) => sum + to - from, 0) * data.periodHours;
+  const shifts = work.spans.length > 1 ? ` in ${work.spans.length} shifts` : "";
+  return [
+    `${work.project} · ${work.name}`,
+    spanText(work.from, work.to),
+    `${amountText(hours)} hours${shifts}${work.pattern ? `, ${work.pattern}` : ""}`,
+    work.takes,
+    work.links.length && `Blocks ${shortened(work.links.join(", "), 240)}`,
+    work.needs.length && `Needs ${work.needs.map(([name, amount]) => `${name} (${amountText(amount)})`).join(", ")}`,
+    work.was && `Was: ${spanText(...extentOf(work.was))}`,
+    ...(work.broken ?? []),
+  ];
+}
+
+/** One path for all the spans in sight, each wide enough to be seen. */
+function drawSpans(layer, className, spans, scale, y, height, leastWidth = 0) {
+  const box = ([from, to]) => {
+    const width = Math.max(leastWidth, scale.x(to) - scale.x(from));
+    return `M${scale.x(from)} ${y}h${width}v${height}h${-width}z`;
+  };
+  const d = spans.filter((span) => scale.shows(...span)).map(box).join("");
+  return d ? shape(layer, "path", { class: `mark ${className}`, d }) : null;
 }
 
 const view = {
   from: 0,
   to: data.periods,
-  earliest: Math.min(0, smallest(data.tasks.map((task) => task.start - 1))),
-  latest: Math.max(data.periods, largest(data.tasks.map((task) => task.end))),
+  earliest: Math.min(0, smallest(data.tasks.map((task) => task.from))),
+  latest: Math.max(data.periods, largest(data.tasks.map((task) => task.to))),
   show(from, to) {
     const length = Math.min(Math.max(to - from, 2), this.latest - this.earliest);
     this.from = Math.max(this.earliest, Math.min((from + to - length) / 2, this.latest - length));
     this.to = this.from + length;
     dispatchEvent(new Event("viewchange"));
+  },
+  fit(from, to) {
+    this.show(from - 0.04 * (to - from), to + 0.04 * (to - from));
   },
   zoom(factor, around = (this.from + this.to) / 2) {
     this.show(around + (this.from - around) * factor, around + (this.to - around) * factor);
@@ -37,7 +72,8 @@ const view = {
 };
 
 const longestName = largest([
-  ...data.tasks.flatMap((task) => [task.project.length + task.name.length + 3, ...task.links.map(([link]) => link.length)]),
+  ...data.tasks.flatMap((task) => [task.project.length + task.name.length + 3, ...task.links.map((link) => link.length)]),
+  ...(data.lines?.names ?? []).map(([, name]) => name.length),
   ...data.resources.map((resource) => resource.name.length),
 ]);
 
@@ -52,7 +88,7 @@ function timeScale(width) {
     letters: Math.floor((left - 8) / 7),
     x: (time) => left + (Math.min(Math.max(time, view.from), view.to) - view.from) * perPeriod,
     time: (x) => view.from + (x - left) / perPeriod,
-    shows: (first, last) => last > view.from && first - 1 < view.to,
+    shows: (from, to) => to > view.from && from < view.to,
   };
 }
 
