@@ -7,9 +7,11 @@ from pathlib import Path
 
 from pytest import approx
 
+from renewal_mzn.case.booking import book
 from renewal_mzn.case.model import (
     Case,
     Demand,
+    Edges,
     Link,
     Project,
     Relation,
@@ -17,9 +19,13 @@ from renewal_mzn.case.model import (
     Route,
     Rule,
     Settings,
+    Shifts,
     Task,
     on_links,
 )
+from renewal_mzn.case.places import Places
+from renewal_mzn.case.routes import with_all_routes
+from renewal_mzn.sheets.grid import Share
 from tests.support.bookings import restriction
 
 DATA = Path(__file__).parents[2] / "data"
@@ -34,7 +40,19 @@ ROUTES = {
 
 def tiny_case(seed, rules=3):
     """Two or three projects on a triangle of links, with every option on in some of the seeds."""
-    draw = _Draw(seed)
+    return _drawn(_Draw(seed), rules)
+
+
+def booked_case(seed, rules=3):
+    """Like `tiny_case` on four nodes, with works as they are booked.
+
+    The seeds mix shifts, sections, stations, directions, tracks, shares, choices, pins that reach outside
+    the horizon, evenly timed trains, cycles of several days, and generated routes with their diversions.
+    """
+    return with_all_routes(_drawn(_BookedDraw(seed), rules))
+
+
+def _drawn(draw, rules):
     projects = draw.projects()
     case = Case(
         draw.settings(),
@@ -193,6 +211,106 @@ class _Draw(random.Random):
             for _ in range(self.randint(1, 2))
         )
         return {"relations": relations, "demand": demand}
+
+
+class _BookedDraw(_Draw):
+    def __init__(self, seed):
+        super().__init__(seed)
+        self.hours = self.choice([6, 12, 12, 24, 24, 48])
+        self.periods = self.randint(6, 7) + 2 * (self.hours <= 12)
+        minutes = self.sample([61, 67, 75, 86, 103, 190], 6)  # no two ways take the same time
+        self.network = tuple(
+            Link(
+                name,
+                *name.split("-"),
+                capacity=self.choice([2, 2.5, 3]),
+                direction=self.choice(["both", "both", "shared"]),
+                minutes={"train": minutes[number]},
+                not_with=self.maybe(0.12 * (number < 3), (LINKS[number % 3 - 1],), ()),
+                passes=("X",) if name == "A-C" else (),
+            )
+            for number, name in enumerate((*LINKS, "A-D", "B-D", "C-D"))
+        )
+        self.places = Places((), self.network)
+
+    def links(self):
+        return self.network
+
+    def settings(self):
+        return replace(
+            super().settings(), cycle_days=self.choice([1, 1, 2, 3]), diversions=self.randint(0, 2)
+        )
+
+    def window(self, chance):
+        window = super().window(chance)
+        is_date = window["latest"] and window["latest"] * self.hours % 24 == 0 and self.random() < 0.7
+        return window | {"edges": Edges(closing="date" if is_date else "period")}
+
+    def projects(self):
+        projects = list(super().projects())
+        if len(projects) > 1 and self.random() < 0.5:
+            first = self.randrange(len(projects) - 1)
+            for u in (first, first + 1):
+                projects[u] = replace(
+                    projects[u],
+                    choice="job",
+                    cancel_cost=projects[first].cancel_cost,
+                    choice_cost=self.choice([0, 0.8, 6]),
+                    after=tuple(name for name in projects[u].after if name != projects[first].name),
+                )
+            if first == 0 and len(projects) == 3:
+                projects[2] = replace(projects[2], after=self.maybe(0.4, (f"P{self.randrange(2)}",), ()))
+        return tuple(projects)
+
+    def task(self, project, name):
+        task = super().task(project, name)
+        bookings = tuple(self.booking() for _ in range(self.choice([0, 1, 1, 1, 2])))
+        if self.random() < 0.55:
+            from_hour, hours = self.choice([(22, 7), (22, 7), (0.5, 4), (5, 3), (8, 9.5), (18, 24), (20, 40)])
+            days = self.choice([range(7), range(7), range(5), (6, 0, 1, 3), (0, 2, 4, 5)])
+            duration = 1 if hours > 24 else task.duration
+            task = replace(task, shifts=Shifts(frozenset(days), from_hour, hours), duration=duration)
+            task = replace(task, max_rest=task.max_rest and task.max_rest + 1, start=None)
+        if self.random() < 0.12:
+            start = self.choice([-3, -1, 0, 0, 2] if name == "W0" else [self.periods, self.periods + 2])
+            start += (
+                ((task.shifts.from_hour // self.hours + 1 - start) % max(1, 24 // self.hours))
+                if task.shifts
+                else 0
+            )
+            task = replace(
+                task, start=int(start), duration=task.duration + 2 * (not task.shifts or hours <= 24)
+            )
+        return replace(task, bookings=bookings)
+
+    def booking(self):
+        link, section = self.choice(LINKS), self.sample("ABCX", 2)
+        where, ends = self.choice(
+            [
+                *3 * [({"link": link}, link.split("-"))],
+                *2 * [({"from_place": section[0], "to_place": section[1]}, section)],
+                ({"from_place": section[0]}, [None]),
+            ]
+        )
+        amount = self.choice([Share(0.5), Share(1), 1, 0.6, 1.75, 3.5])
+        track = self.choice([None, None, "up", "down"])
+        return book(self.places, amount, **where, towards=self.maybe(0.3, self.choice(ends)), track=track)
+
+    def rule(self, projects):
+        rule = super().rule(projects)
+        if rule.kind in ("ban", "restriction", "reserve") and self.random() < 0.4:
+            from_hour, to_hour = self.choice([(22, 5), (3, 7), (12, 23)])
+            rule = replace(rule, from_hour=from_hour, to_hour=to_hour)
+        if rule.kind == "restriction":
+            return replace(rule, booking=self.booking(), earliest=self.maybe(0.2, -2, rule.earliest))
+        return rule
+
+    def traffic(self):
+        traffic = super().traffic()
+        return {
+            "relations": tuple(self.maybe(0.6, replace(r, routes=()), r) for r in traffic["relations"]),
+            "demand": tuple(replace(row, timing=self.choice(["free", "even"])) for row in traffic["demand"]),
+        }
 
 
 def with_project(case, name, **changes):
