@@ -31,12 +31,16 @@ def peak_use(case: Case) -> dict[str, float]:
     passing: dict[tuple[str, str], np.ndarray] = {}
     for relation in case.relations:
         node, elapsed = relation.origin, 0.0
+        trains = leaving[relation.name]
         for name in relation.routes[0].links:
             link, count = case.link_by_name[name], pieces[name]
             periods = link.minutes[relation.train_type] / 60 / hours
-            ends = passing.setdefault((name, node), np.zeros((count + 1, *shape)))
-            for end in range(count + 1):
-                ends[end] += _shifted(leaving[relation.name], elapsed + periods * end / count)
+            if (name, node) not in passing:
+                passing[name, node] = np.zeros((count + 1, *shape))
+            passing[name, node][0] += trains
+            for end in range(1, count + 1):
+                trains = _shifted(leaving[relation.name], elapsed + periods * end / count)
+                passing[name, node][end] += trains
             node = link.to_node if node == link.from_node else link.from_node
             elapsed += periods
     peaks = dict.fromkeys(pieces, 0.0)

@@ -4,7 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Mapping
 
-from renewal_mzn.sources.gtfs.graph import Pair, Way, pairs_of, shortest_way
+from renewal_mzn.sources.gtfs.graph import Pair, Way, pair, pairs_of, shortest_way
 
 _LONGEST_DETOUR_MINUTES = 600
 
@@ -17,6 +17,13 @@ class Diversions:
             self._neighbours[one].append(other)
             self._neighbours[other].append(one)
         self._detours: dict[Pair, Way | None] = {}
+        # Branch lines have no way round and are on none, so they are peeled off from their ends.
+        ends = list(self._neighbours)
+        while ends:
+            if len(self._neighbours[end := ends.pop()]) == 1:
+                ends.append(inner := self._neighbours[end].pop())
+                self._neighbours[inner].remove(end)
+                self._detours[pair(end, inner)] = None
 
     def of(self, way: Way, most: int) -> list[Way]:
         """At most `most` diversions. Each avoids one stretch, and the last all that it can of the rest."""
@@ -53,9 +60,8 @@ class Diversions:
 
     def _around(self, way: Way, link: Pair) -> Way | None:
         """`way` with the fastest detour round `link` put in, cut short where that meets the way."""
-        links = pairs_of(way)
-        detour = self._detour(link) if links.count(link) == 1 else None
-        if detour is None:
+        detour = self._detour(link)
+        if detour is None or (links := pairs_of(way)).count(link) != 1:
             return None
         at = links.index(link)
         if detour[0] != way[at]:

@@ -6,23 +6,28 @@ import io
 import lzma
 import zipfile
 import zlib
-from collections.abc import Iterator, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Collection, Container, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from difflib import get_close_matches
 from operator import itemgetter
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 from typing import IO
 
+import numpy as np
+
 from renewal_mzn.errors import Fault, InputError, bad_input
+from renewal_mzn.sources.gtfs.members import REQUIRED_TABLES, find_tables
 
 MAX_TABLE_BYTES = 16 * 2**30
 MAX_LINE_LENGTH = 100_000
 # Timetables pack 5 to 40 times. Small files are let through, as they do no harm however well they pack.
 MAX_PACKING_RATIO = 200
 HARMLESS_BYTES = 16 * 2**20
-MAX_FAULTS = 50
 
-_REQUIRED_TABLES = ("stops.txt", "routes.txt", "trips.txt", "stop_times.txt")
+_MOST_FAULTS_SHOWN = 50
+_MOST_FAULTS_KEPT = 10_000
+_BLOCK_CHARACTERS = 2**21
 _TITLE_ROWS = 10
 _DELIMITERS = ",;\t|"
 # zipfile raises RuntimeError for passwords and for compression methods that it lacks.
@@ -30,49 +35,62 @@ _UNREADABLE = (OSError, EOFError, RuntimeError, ValueError, zipfile.BadZipFile, 
 
 
 class Feed:
-    """Reads tables, and gathers the faults found in them so that the user sees them together."""
+    """Reads tables. A fault in a row is kept in `faults` and reading goes on. A broken table is refused."""
 
     def __init__(self, path: Path, archive: zipfile.ZipFile | None) -> None:
         self._path = path
         self._archive = archive
-        self._members = _find_tables(path, _members_of(path, archive))
-        self._faults: list[Fault] = []
+        self._members = find_tables(path, archive)
+        self.faults: list[Fault] = []
+        self.repeated: Counter[str] = Counter()  # rows that say again what another says, by table
         self._not_utf8: set[str] = set()
 
     def has(self, table: str) -> bool:
         return table in self._members
 
     def fault(self, table: str, row: int | None, column: str | None, problem: str, fix: str) -> None:
-        self._faults.append(Fault(problem, fix, table, row, column))
-        if len(self._faults) >= MAX_FAULTS:
-            self._faults.append(Fault("the rest of the feed was not read", "mend the above and try again"))
-            self.raise_faults()
+        if len(self.faults) < _MOST_FAULTS_KEPT:
+            self.faults.append(Fault(problem, fix, table, row, column))
 
-    def raise_faults(self) -> None:
-        if self._faults:
-            raise InputError(self._faults)
+    def refusal(self, otherwise: Fault) -> InputError:
+        """The error for a feed that has no train left. Its faults are the likely cause, if it has any."""
+        faults = self.faults[:_MOST_FAULTS_SHOWN] or [otherwise]
+        if len(self.faults) > _MOST_FAULTS_SHOWN:
+            faults.append(Fault("more faults are not listed", "mend the above and try again"))
+        return InputError(faults)
 
     def notes(self) -> list[str]:
-        return [
+        notes = [
             f"{table} is not UTF-8, as GTFS requires, and was read as Windows-1252. "
             "If names look wrong, save it as UTF-8."
             for table in sorted(self._not_utf8)
         ]
+        if self.repeated:
+            tables = ", ".join(f"{count} in {table}" for table, count in self.repeated.items())
+            notes.append(f"{self.repeated.total()} repeated rows were read once: {tables}.")
+        return notes
 
     def rows(
-        self, table: str, required: Sequence[str], optional: Sequence[str] = ()
+        self,
+        table: str,
+        required: Sequence[str],
+        optional: Sequence[str] = (),
+        only: Container[str] | None = None,
     ) -> Iterator[tuple[int, list[str]]]:
-        """Each row's number and its trimmed cells, in the order asked for. An absent table has no rows."""
+        """Each row's number and its trimmed cells, in the order asked for. An absent table has no rows.
+
+        With `only`, rows whose first required cell is not in it are skipped unchecked.
+        """
         if not self.has(table):
             return
         number = 0
         try:
-            with self._open(table) as binary:
-                lines = self._lines(table, binary)
+            with self._open(table) as text:
+                lines = self._lines(table, text)
                 number, delimiter, header = self._header(table, lines, required)
                 if not header:
                     return
-                width = len(header)
+                width, key = len(header), header.index(required[0])
                 # Absent columns point at a blank cell that is added to each row.
                 pick = itemgetter(*(header.index(c) if c in header else -1 for c in (*required, *optional)))
                 reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
@@ -81,6 +99,8 @@ class Feed:
                     if reader.line_num > lines_read + 1 and _swallows_rows(cells, delimiter, width):
                         raise csv.Error("a quoted value runs on into the next rows")
                     number, lines_read = number + 1, reader.line_num
+                    if only is not None and (len(cells) <= key or cells[key].strip() not in only):
+                        continue
                     if len(cells) != width:
                         if any(cell.strip() for cell in cells[width:]):
                             problem = f"the row has {len(cells)} values but the header has {width}"
@@ -88,18 +108,61 @@ class Feed:
                             continue
                         cells += [""] * (width - len(cells))
                     cells.append("")
-                    values = [cell.strip() for cell in pick(cells)]
+                    values = list(map(str.strip, pick(cells)))
                     if any(values):
                         yield number, values
         except csv.Error as error:
-            self.fault(table, number + 1, None, f"this is not CSV ({error})", "look for an unclosed quote")
-            self.raise_faults()
+            raise _broken(
+                table, f"this is not CSV ({error})", "look for an unclosed quote", number + 1
+            ) from None
         except _UNREADABLE as error:
             fix = "download the feed again, or unpack it and give the folder"
-            self.fault(table, None, None, f"the file cannot be read ({error})", fix)
-            self.raise_faults()
+            raise _broken(table, f"the file cannot be read ({error})", fix) from None
 
-    def _open(self, table: str) -> IO[bytes]:
+    def numbers(self, table: str, columns: Sequence[str], only: Collection[str]) -> dict[str, np.ndarray]:
+        """For each of `only` in the first column, the other columns as numbers [row, column]."""
+        parts = defaultdict(list)
+        try:
+            for name, block in self._plain_blocks(table, columns, max(map(len, only), default=0)):
+                if name in only:
+                    parts[name].append(block.copy())
+        except (csv.Error, *_UNREADABLE):
+            rows = defaultdict(list)
+            for row, (name, *cells) in self.rows(table, columns, only=only):
+                try:
+                    rows[name].append([float(cell.replace(",", ".")) for cell in cells])
+                except ValueError:
+                    self.fault(table, row, None, f"{', '.join(cells)!r} are not all numbers", "correct them")
+            return {name: np.array(values) for name, values in rows.items()}
+        return {name: np.concatenate(blocks) for name, blocks in parts.items()}
+
+    def _plain_blocks(
+        self, table: str, columns: Sequence[str], name_length: int
+    ) -> Iterator[tuple[str, np.ndarray]]:
+        """Successive rows of one name, far faster than `rows`. Raises ValueError at anything unusual."""
+        layout = np.dtype([("name", f"U{name_length + 8}"), ("numbers", float, len(columns) - 1)])
+        with self._open(table) as text:
+            _, delimiter, header = self._header(table, self._lines(table, text), columns)
+            places = [header.index(column) for column in columns]
+            while block := (text.read(_BLOCK_CHARACTERS) + text.readline(MAX_LINE_LENGTH)).strip():
+                block.encode()  # fails unless it was UTF-8
+                cells = np.loadtxt(
+                    block.splitlines(), layout, None, delimiter, usecols=places, quotechar='"', ndmin=1
+                )
+                starts = np.flatnonzero(np.r_[True, cells["name"][1:] != cells["name"][:-1]])
+                names = (name.strip(' \t"') for name in cells["name"][starts].tolist())
+                yield from zip(names, np.split(cells["numbers"], starts[1:]), strict=True)
+
+    @contextmanager
+    def _open(self, table: str) -> Iterator[IO[str]]:
+        with self._open_bytes(table) as binary:
+            start = binary.read(2)
+            binary.seek(0)
+            encoding = "utf-16" if start in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE) else "utf-8-sig"
+            with io.TextIOWrapper(binary, encoding, errors="surrogateescape", newline="") as text:
+                yield text
+
+    def _open_bytes(self, table: str) -> IO[bytes]:
         if self._archive is None:
             return (self._path / self._members[table]).open("rb")
         # zipfile stops at the size that a member declares, so the declared size can be trusted.
@@ -107,28 +170,22 @@ class Feed:
         packed = min(member.compress_size, self._path.stat().st_size)
         if member.file_size > min(MAX_TABLE_BYTES, max(HARMLESS_BYTES, MAX_PACKING_RATIO * packed)):
             problem = f"{packed:,} bytes unpack to {member.file_size:,}, far more than a timetable does"
-            self.fault(table, None, None, problem, "if you trust the feed, unpack it and give the folder")
-            self.raise_faults()
+            raise _broken(table, problem, "if you trust the feed, unpack it and give the folder")
         return self._archive.open(member)
 
-    def _lines(self, table: str, binary: IO[bytes]) -> Iterator[str]:
-        start = binary.read(2)
-        binary.seek(0)
-        encoding = "utf-16" if start in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE) else "utf-8-sig"
-        with io.TextIOWrapper(binary, encoding, errors="surrogateescape", newline="") as text:
-            while line := text.readline(MAX_LINE_LENGTH):
-                if len(line) == MAX_LINE_LENGTH or "\0" in line:
-                    problem = f"this is not a text table, or a line has over {MAX_LINE_LENGTH:,} characters"
-                    self.fault(table, None, None, problem, "save it as CSV in UTF-8")
-                    self.raise_faults()
-                if not line.isascii():
-                    raw = line.encode(errors="surrogateescape")
-                    try:
-                        line = raw.decode()
-                    except UnicodeDecodeError:
-                        self._not_utf8.add(table)
-                        line = raw.decode("cp1252", errors="replace")
-                yield line
+    def _lines(self, table: str, text: IO[str]) -> Iterator[str]:
+        while line := text.readline(MAX_LINE_LENGTH):
+            if len(line) == MAX_LINE_LENGTH or "\0" in line:
+                problem = f"this is not a text table, or a line has over {MAX_LINE_LENGTH:,} characters"
+                raise _broken(table, problem, "save it as CSV in UTF-8")
+            if not line.isascii():
+                raw = line.encode(errors="surrogateescape")
+                try:
+                    line = raw.decode()
+                except UnicodeDecodeError:
+                    self._not_utf8.add(table)
+                    line = raw.decode("cp1252", errors="replace")
+            yield line
 
     def _header(
         self, table: str, lines: Iterator[str], required: Sequence[str]
@@ -145,15 +202,20 @@ class Feed:
                 candidates.append((number, header))
         if candidates:
             number, header = max(candidates, key=lambda found: len(set(required) & set(found[1])))
+            faults = []
             for column in required:
                 if column not in header:
                     near = get_close_matches(column, set(header) - set(required), n=1, cutoff=0.85)
                     fix = f"rename {near[0]!r} to {column!r}" if near else "add it, as GTFS requires"
-                    self.fault(table, number, column, "the column is missing", fix)
-        elif table in _REQUIRED_TABLES:
-            self.fault(table, None, None, "the file is empty", "download the feed again")
-        self.raise_faults()
+                    faults.append(Fault("the column is missing", fix, table, number, column))
+            raise InputError(faults)
+        if table in REQUIRED_TABLES:
+            raise _broken(table, "the file is empty", "download the feed again")
         return 0, ",", []
+
+
+def _broken(table: str, problem: str, fix: str, row: int | None = None) -> InputError:
+    return InputError([Fault(problem, fix, table, row)])
 
 
 def _swallows_rows(cells: list[str], delimiter: str, width: int) -> bool:
@@ -173,37 +235,3 @@ def open_feed(path: Path) -> Iterator[Feed]:
                 f"{path} cannot be read as a GTFS feed ({error})", "give a complete GTFS zip file or folder"
             ) from None
         yield feed
-
-
-def _members_of(path: Path, archive: zipfile.ZipFile | None) -> list[str]:
-    if archive is not None:
-        return archive.namelist()
-    files = [*path.iterdir(), *path.glob("*/*")]
-    return [file.relative_to(path).as_posix() for file in files if file.is_file()]
-
-
-def _find_tables(path: Path, members: list[str]) -> dict[str, str]:
-    """Table name to member, in the outermost folder that holds a feed."""
-    folders: dict[PurePosixPath, dict[str, str]] = {}
-    for member in members:
-        place = PurePosixPath(member.replace("\\", "/"))
-        if "__MACOSX" not in place.parts:
-            folders.setdefault(place.parent, {})[place.name.lower()] = member
-    feeds = [folder for folder, tables in folders.items() if tables.keys() & set(_REQUIRED_TABLES)]
-    if not feeds:
-        inner = [member for member in members if member.lower().endswith(".zip")]
-        fix = f"give one of the zip files in it: {', '.join(inner[:5])}" if inner else "give a GTFS feed"
-        raise bad_input(f"{path} holds none of {', '.join(_REQUIRED_TABLES)}", fix)
-    depth = min(len(folder.parts) for folder in feeds)
-    feeds = sorted(folder for folder in feeds if len(folder.parts) == depth)
-    if len(feeds) > 1:
-        names = ", ".join(map(str, feeds[:5]))
-        raise bad_input(f"{path} holds several feeds: {names}", "give the folder of one of them")
-    tables = folders[feeds[0]]
-    fix = "add it, or download the feed again"
-    faults = [Fault("the file is missing", fix, table) for table in _REQUIRED_TABLES if table not in tables]
-    if not tables.keys() & {"calendar.txt", "calendar_dates.txt"}:
-        faults.append(Fault("the feed has neither calendar.txt nor calendar_dates.txt", "add one of them"))
-    if faults:
-        raise InputError(faults)
-    return tables

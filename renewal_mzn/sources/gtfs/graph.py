@@ -43,3 +43,18 @@ def shortest_way(
                 reached[neighbour], previous[neighbour] = further, station
                 heapq.heappush(queue, (further, neighbour))
     return None
+
+
+def without_loops(way: Sequence[int]) -> Way:
+    """`way`, cut short wherever it comes back to a station."""
+    kept: list[int] = []
+    for station in way:
+        if station in kept:
+            del kept[kept.index(station) :]
+        kept.append(station)
+    return tuple(kept)
+
+
+def directed(way: Way, origin: int) -> Way:
+    """`way` or its reverse, whichever starts at `origin`."""
+    return way if way[0] == origin else way[::-1]

@@ -1,6 +1,8 @@
 """Names for a case's rows, made from a feed's free text."""
 
 import unicodedata
+from collections.abc import Iterable
+from itertools import takewhile
 
 _MAX_LENGTH = 200
 
@@ -29,3 +31,10 @@ def tidy(text: str) -> str:
     text = unicodedata.normalize("NFC", text).replace(">", "-")
     printable = "".join(letter if letter.isprintable() else " " for letter in text)
     return " ".join(printable[:_MAX_LENGTH].split()) or "unnamed"
+
+
+def common_words(names: Iterable[str]) -> str:
+    """The words with which all the names begin."""
+    columns = zip(*(name.split() for name in names), strict=False)
+    shared = takewhile(lambda words: len(set(words)) == 1, columns)
+    return " ".join(words[0] for words in shared).strip(" -,/(")

@@ -1,21 +1,27 @@
-"""Trips as runs from station to station, with every time filled in."""
+"""Like journeys, gathered into runs of a few train types."""
 
-import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import accumulate, groupby, pairwise
 
-from renewal_mzn.sources.gtfs.stations import Point
-from renewal_mzn.sources.gtfs.trips import DAY, NO_TIME, Trip
+from renewal_mzn.sources.gtfs.journeys import Journey
+from renewal_mzn.sources.gtfs.names import Names
+from renewal_mzn.sources.gtfs.shapes import Shape
+from renewal_mzn.sources.gtfs.stops import Point
+from renewal_mzn.sources.gtfs.trips import DAY
+
+MOST_TRAIN_TYPES = 20
+_SPEED_CLASSES = {"fast": 90, "medium": 55, "slow": 0}  # the least km/h from end to end, as the crow flies
+_RARE_SHARE = 0.01
 
 
-@dataclass
+@dataclass(eq=False)
 class Run:
-    """All trips of one train type that call at the same stations."""
+    """All trains of one type and shape that call at the same stations."""
 
     kind: str
     stations: tuple[int, ...]
+    shape: Shape | None
     # Per hop, how many trips take so many minutes.
     moving: list[Counter[float]]  # from departure to arrival
     total: list[float]  # summed over the trips, with the stop at the hop's end
@@ -23,44 +29,41 @@ class Run:
     departures: Counter[tuple[int, int]] = field(default_factory=Counter)  # by weekday and second of the day
 
 
-def gather_runs(
-    trips: Sequence[Trip], station_of_stop: Sequence[int], points: Sequence[Point | None]
-) -> tuple[list[Run], list[str]]:
-    """The runs, and the names of the trips that never leave a station."""
-    runs: dict[tuple[str, tuple[int, ...]], Run] = {}
-    stationary = []
-    for trip in trips:
-        stations, arrivals, departures = [], [], []
-        for station, calls in groupby(trip.calls(), key=lambda call: station_of_stop[call.stop]):
-            times = [time for call in calls for time in (call.arrival, call.departure) if time != NO_TIME]
-            stations.append(station)
-            arrivals.append(times[0] / 60 if times else math.nan)
-            departures.append(times[-1] / 60 if times else math.nan)
-        if len(stations) < 2:
-            stationary.append(trip.name)
-            continue
-        _interpolate(arrivals, departures, [points[station] for station in stations])
-        departures[-1] = arrivals[-1]
-        key = (trip.kind, tuple(stations))
+def gather_runs(journeys: Sequence[Journey], kinds: Sequence[str], shapes: Mapping[str, Shape]) -> list[Run]:
+    runs: dict[tuple[str, tuple[int, ...], Shape | None], Run] = {}
+    for (trip, dates, stations, arrivals, departures), kind in zip(journeys, kinds, strict=True):
+        key = (kind, tuple(stations), shapes.get(trip.shape))
         if key not in runs:
             runs[key] = Run(*key, [Counter() for _ in stations[1:]], [0.0] * (len(stations) - 1))
         run = runs[key]
         starts = trip.departures or [round(departures[0] * 60)]
         run.trips += len(starts)
-        run.departures.update((day.weekday(), start % DAY) for day in trip.dates for start in starts)
+        run.departures.update(
+            ((day.weekday() + start // DAY) % 7, start % DAY) for day in dates for start in starts
+        )
+        ends = [*departures[1:-1], arrivals[-1]]
         for hop, moving in enumerate(run.moving):
             moving[arrivals[hop + 1] - departures[hop]] += len(starts)
-            run.total[hop] += (departures[hop + 1] - departures[hop]) * len(starts)
-    return [runs[key] for key in sorted(runs)], stationary
+            run.total[hop] += (ends[hop] - departures[hop]) * len(starts)
+    return sorted(runs.values(), key=lambda run: (run.kind, run.stations))
 
 
-def _interpolate(arrivals: list[float], departures: list[float], points: list[Point | None]) -> None:
-    """Fill in blank times, by distance where it is known and otherwise evenly."""
-    timed = [index for index, time in enumerate(arrivals) if not math.isnan(time)]
-    for before, after in pairwise(timed):
-        if after > before + 1:
-            lengths = [math.dist(a, b) if a and b else 0 for a, b in pairwise(points[before : after + 1])]
-            reached = list(accumulate(lengths if all(lengths) else [1.0] * len(lengths)))
-            minutes = arrivals[after] - departures[before]
-            for index, distance in enumerate(reached[:-1], before + 1):
-                arrivals[index] = departures[index] = departures[before] + minutes * distance / reached[-1]
+def train_types(journeys: Sequence[Journey], points: Sequence[Point | None], notes: list[str]) -> list[str]:
+    """By journey. Where the routes' names give too many types, the rare ones are classed by speed."""
+    trains = Counter(journey.trip.route.kind for journey in journeys)
+    common = sorted(trains, key=lambda kind: (-trains[kind], kind))
+    if len(common) > MOST_TRAIN_TYPES:
+        common = common[: MOST_TRAIN_TYPES - len(_SPEED_CLASSES)]
+        common = [kind for kind in common if trains[kind] > max(2, _RARE_SHARE * len(journeys))]
+        notes.append(
+            f"The routes' names give {len(trains)} train types. The {len(trains) - len(common)} rarest were "
+            f"classed by speed instead: {', '.join(_SPEED_CLASSES)}."
+        )
+    names = Names()
+    name_of = {kind: names.new(kind) for kind in sorted(common)}
+
+    def speed_class(journey: Journey) -> str:
+        speed = 60 * journey.km(points) / max(journey.minutes, 1)
+        return next(name for name, least in _SPEED_CLASSES.items() if speed >= least)
+
+    return [name_of.get(journey.trip.route.kind) or speed_class(journey) for journey in journeys]

@@ -38,22 +38,18 @@ def read_services(feed: Feed, wanted: Collection[str]) -> dict[str, Service]:
     services: dict[str, Service] = {}
     table = "calendar.txt"
     for row, (name, start, end, *flags) in feed.rows(
-        table, ("service_id", "start_date", "end_date", *_WEEKDAYS)
+        table, ("service_id", "start_date", "end_date", *_WEEKDAYS), only=wanted
     ):
-        if name not in wanted:
-            continue
         for column, flag in zip(_WEEKDAYS, flags, strict=True):
             if flag not in ("0", "1"):
                 feed.fault(table, row, column, f"{flag!r} is not 0 or 1", "write 1 if it runs, otherwise 0")
         first = _day(feed, table, row, "start_date", start)
         last = _day(feed, table, row, "end_date", end)
-        if first and last:
+        if first and last and {*flags} <= {"0", "1"}:
             weekdays = frozenset(day for day, flag in enumerate(flags) if flag == "1")
             services.setdefault(name, Service()).spans.append((range(first, last + 1), weekdays))
     table = "calendar_dates.txt"
-    for row, (name, text, kind) in feed.rows(table, ("service_id", "date", "exception_type")):
-        if name not in wanted:
-            continue
+    for row, (name, text, kind) in feed.rows(table, ("service_id", "date", "exception_type"), only=wanted):
         day = _day(feed, table, row, "date", text)
         if kind not in ("1", "2"):
             fix = "write 1 to add the date or 2 to remove it"

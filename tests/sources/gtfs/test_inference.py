@@ -1,69 +1,20 @@
 """The links, routes and capacities that are inferred from a timetable."""
 
 import random
-from dataclasses import replace
 
 import pytest
 
 import renewal_mzn
 from renewal_mzn.case.reading.read import read_case
-from renewal_mzn.commands.import_gtfs import import_gtfs
+from tests.support.feeds import closed, links, relation, routes
 
 LINE = {"A": (0, 0), "B": (10, 0.5), "C": (20, -0.5), "D": (30, 0), "E": (40, 0)}
 TRIANGLE = {"A": (0, 0), "B": (10, 17), "C": (20, 0)}
 
 
-@pytest.fixture
-def imported(tmp_path):
-    """Imports stations, as km east and north, and trips such as 'RE A:0 B:10', in minutes from 08:00."""
-
-    def build(stations, *trips, **options):
-        tables = {
-            "stops": ["stop_id,stop_name,stop_lon,stop_lat"],
-            "routes": ["route_id,route_short_name,route_type"],
-            "trips": ["route_id,service_id,trip_id"],
-            "calendar_dates": ["service_id,date,exception_type", "s,20270317,1"],
-            "stop_times": ["trip_id,arrival_time,departure_time,stop_id,stop_sequence"],
-        }
-        for name, km in stations.items():
-            position = f"{10 + km[0] / 111.2},{km[1] / 111.2}" if km else ","
-            tables["stops"].append(f"{name},{name},{position}")
-        for number, trip in enumerate(trips):
-            kind, *calls = trip.split()
-            tables["routes"].append(f"{number},{kind},2")
-            tables["trips"].append(f"{number},s,{number}")
-            for sequence, call in enumerate(calls):
-                stop, minute = call.split(":")
-                time = f"{8 + int(minute) // 60}:{int(minute) % 60:02}:00"
-                tables["stop_times"].append(f"{number},{time},{time},{stop},{sequence}")
-        for table, lines in tables.items():
-            (tmp_path / f"{table}.txt").write_text("\n".join(lines), encoding="utf-8")
-        return import_gtfs(tmp_path, "2027-03-17", **options)
-
-    return build
-
-
-def links(case):
-    return " ".join(sorted(link.from_node + link.to_node for link in case.links))
-
-
-def relation(case, kind):
-    [found] = [relation for relation in case.relations if relation.name.startswith(kind)]
-    return found
-
-
-def routes(case, kind):
-    return [" ".join(route.links).replace(" - ", "") for route in relation(case, kind).routes]
-
-
 def route_minutes(case, kind):
     found = relation(case, kind)
     return [sum(case.link_by_name[n].minutes[found.train_type] for n in r.links) for r in found.routes]
-
-
-def closed(case, name):
-    shut = (replace(link, capacity=0) if link.name == name else link for link in case.links)
-    return replace(case, links=tuple(shut))
 
 
 @pytest.mark.parametrize("stations", [LINE, dict.fromkeys(LINE), LINE | {"C": None}])
@@ -116,10 +67,12 @@ def test_separate_lines_stay_separate(imported, stations, trips, expected):
     assert links(imported(stations, *trips)) == expected
 
 
-def test_each_side_of_a_triangle_is_the_others_diversion_but_never_faster(imported):
+def test_each_side_of_a_triangle_is_the_others_diversion_but_trains_keep_to_their_own(imported):
     case = imported(TRIANGLE, "RB A:0 B:15 C:30", "IC A:0 C:15", margin=1)
     assert (routes(case, "IC"), route_minutes(case, "IC")) == (["AC", "AB BC"], [15, 30])
-    assert (routes(case, "RB"), route_minutes(case, "RB")) == (["AB BC", "AC"], [30, 31])
+    assert (routes(case, "RB"), route_minutes(case, "RB")) == (["AB BC", "AC"], [30, 15])
+    usual = renewal_mzn.traffic(case)
+    assert (usual.cost, usual.summary["trains_rerouted"]) == pytest.approx((0, 0), abs=1e-6)
     day = renewal_mzn.traffic(closed(case, "A - C"))
     assert day.summary["trains_cancelled"] == pytest.approx(0, abs=1e-6)
     assert day.cost == pytest.approx(20 * 15 / 60)

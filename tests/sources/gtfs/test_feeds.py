@@ -7,6 +7,7 @@ import pytest
 
 from renewal_mzn.commands.import_gtfs import import_gtfs
 from renewal_mzn.errors import InputError
+from tests.support.feeds import notes_with
 
 WEDNESDAY = "2027-03-17"
 CALENDAR = "service_id,monday,tuesday,wednesday,thursday,friday,saturday,sunday,start_date,end_date\n"
@@ -200,11 +201,10 @@ def test_platforms_are_one_station_but_distant_namesakes_are_not(feed, platforms
         ("stop_times", "b,2", "b,second", 3, "stop_sequence"),
         ("stop_times", "stop_id", "stopid", 1, "stop_id"),
         ("stop_times", "b,2", 'b,"2', 3, None),
-        ("stops", "50.1", "500", 3, "stop_lat"),
         ("stops", "Berg", "Berg, Upper, North", 3, None),
         ("routes", ",2\n", ",rail\n", 2, "route_type"),
         ("trips", "r,work", "q,work", 2, "route_id"),
-        ("trips", "r,work,t\n", "r,work,t\nr,work,t\n", 3, "trip_id"),
+        ("trips", "r,work,t\n", "r,work,t\nr,rest,t\n", 3, "trip_id"),
         ("calendar", "20270331", "20270231", 2, "end_date"),
         ("calendar", "work,1", "work,yes", 2, "monday"),
     ],
@@ -223,7 +223,15 @@ def test_impossible_headways(feed, rows):
 def test_faults_come_together_but_not_without_end(feed):
     assert len(faults(feed(stops=None, routes=None, calendar=None))) == 3
     assert len(faults(feed(), margin=-1, traffic_period_hours=5, delay_cost=0)) == 3
-    assert len(faults(feed(stop_times=TIMES + "t,x,x,a,1\n" * 1000))) == 51
+    trips = "".join(f"r,work,{number}\n" for number in range(100))
+    times = "".join(f"{number},x,x,a,1\n" for number in range(100))
+    assert len(faults(feed(trips=TABLES["trips"] + trips, stop_times=TIMES + times))) == 51
+
+
+def test_a_bad_position_costs_only_the_position(feed):
+    case = import_gtfs(feed(stops=TABLES["stops"].replace("50.1", "500")), WEDNESDAY)
+    assert minutes(case) == {"Berg - Åby": 12, "Berg - Cella": 28}
+    assert notes_with(case, "WARNING", "stops.txt", "row 3", "stop_lat")
 
 
 def test_what_is_no_feed(feed, tmp_path):

@@ -1,0 +1,163 @@
+"""The lines of shapes.txt, each segment with how far the real track may lie from it."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from renewal_mzn.errors import InputError
+from renewal_mzn.sources.gtfs.feed import Feed
+from renewal_mzn.sources.gtfs.plane import Plane
+
+CALL_KM = 0.5  # how far a shape may be from a station at which its train calls
+
+_SIMPLIFY_KM = 0.01
+# Between two points, the track may bow as a tight main-line curve does, up to a share of their distance.
+_CURVE_RADIUS_KM = 0.8
+_MOST_BOW = 0.4
+_CRUDE_KM = 1
+_SECOND_VISIT_KM = 0.15  # a line that comes back to a point passes it nearly as closely
+
+
+class Visit(NamedTuple):
+    """Where a shape comes closest to a point."""
+
+    along: float  # km from its start
+    offset: float
+    slack: float
+    is_end: bool  # the point lies at or beyond an end of the shape
+
+    @property
+    def is_reached(self) -> bool:
+        return self.offset <= CALL_KM + (0 if self.is_end else self.slack)
+
+
+@dataclass(frozen=True, eq=False)
+class Shape:
+    corners: np.ndarray  # [corner, east or north]
+    gaps: np.ndarray  # [segment]: the longest distance between two of the feed's points in it
+    slack: np.ndarray  # [segment]: how far the track may lie from it
+
+    @cached_property
+    def along(self) -> np.ndarray:
+        """[corner]: km from the start."""
+        return np.concatenate([[0], np.cumsum(_lengths(self.corners))])
+
+    @property
+    def km(self) -> float:
+        return float(self.along[-1])
+
+    @cached_property
+    def line(self) -> shapely.LineString:
+        return shapely.linestrings(self.corners)
+
+    @cached_property
+    def segments(self) -> np.ndarray:
+        return shapely.linestrings(np.stack([self.corners[:-1], self.corners[1:]], axis=1))
+
+    def is_blank_between(self, start: float, end: float) -> bool:
+        """Whether that is little more than one straight stretch, which says nothing of the track."""
+        least = max(_CRUDE_KM, 0.8 * (end - start))
+        return any(min(end, last) - max(start, first) > least < gap for first, last, gap in self._crude)
+
+    @cached_property
+    def _crude(self) -> list[list[float]]:
+        """The start, end and gap of each segment that may hide a curve."""
+        return np.column_stack([self.along[:-1], self.along[1:], self.gaps])[self.gaps > _CRUDE_KM].tolist()
+
+    @cached_property
+    def is_blank(self) -> bool:
+        return self.is_blank_between(0, self.km)
+
+    @cached_property
+    def is_detailed(self) -> bool:
+        return not self.is_blank and self.gaps.max() <= max(2.5 * _CRUDE_KM, 0.25 * self.km)
+
+    def at(self, along: np.ndarray) -> np.ndarray:
+        """The points so many km from the start, with a last axis for east and north."""
+        return np.stack([np.interp(along, self.along, axis) for axis in self.corners.T], axis=-1)
+
+    def cut(self, one: float, other: float) -> "Shape":
+        ends = np.sort([one, other])
+        first = min(int(np.searchsorted(self.along, ends[0], "right")), len(self.gaps))
+        last = int(np.clip(np.searchsorted(self.along, ends[1]), first, len(self.gaps)))
+        start, end = self.at(ends)
+        corners = np.vstack([start, self.corners[first:last], end])
+        gaps = np.minimum(self.gaps[first - 1 : last], _lengths(corners))
+        return Shape(corners, gaps, self.slack[first - 1 : last])
+
+    def visits(self, points: np.ndarray) -> list[list[Visit]]:
+        """For each of the points [point, east or north], each time that the shape comes closest to it."""
+        east, north = np.diff(self.corners, axis=0).T
+        lengths = np.diff(self.along)
+        # These are [point, segment].
+        to_east, to_north = (points[:, [axis]] - self.corners[:-1, axis] for axis in (0, 1))
+        share = np.clip((to_east * east + to_north * north) / np.maximum(lengths**2, 1e-12), 0, 1)
+        offset = np.hypot(to_east - share * east, to_north - share * north)
+        is_closest = offset <= offset.min(axis=1, keepdims=True) + _SECOND_VISIT_KM
+        is_closest[:, 1:] &= offset[:, 1:] <= offset[:, :-1] + 1e-9
+        is_closest[:, :-1] &= offset[:, :-1] <= offset[:, 1:] + 1e-9
+        point, segment = np.nonzero(is_closest)
+        along = self.along[segment] + share[is_closest] * lengths[segment]
+        visits: list[list[Visit]] = [[] for _ in points]
+        columns = (
+            point,
+            along,
+            offset[is_closest],
+            self.slack[segment],
+            np.minimum(along, self.km - along) < 1e-6,
+        )
+        for index, *visit in zip(*(column.tolist() for column in columns), strict=True):
+            visits[index].append(Visit(*visit))
+        return visits
+
+
+def chord(ends: np.ndarray) -> Shape:
+    """The straight line between two points [point, east or north], of whose track nothing is known."""
+    km = _lengths(ends)
+    return Shape(ends, km, _MOST_BOW * km)
+
+
+def read_shapes(feed: Feed, wanted: Collection[str], plane: Plane) -> dict[str, Shape]:
+    """Shapes with the same points are one object. A broken table costs the shapes, but not the import."""
+    if not wanted or not feed.has("shapes.txt"):
+        return {}
+    try:
+        rows = feed.numbers(
+            "shapes.txt", ("shape_id", "shape_pt_sequence", "shape_pt_lat", "shape_pt_lon"), wanted
+        )
+    except InputError as error:
+        feed.faults += error.faults
+        return {}
+    shapes, distinct = {}, {}
+    for name, numbers in rows.items():
+        degrees = numbers[np.argsort(numbers[:, 0], kind="stable"), 1:]
+        degrees = degrees[(np.abs(degrees) <= (90, 180)).all(axis=1) & degrees.any(axis=1)]
+        key = degrees.tobytes()
+        if key not in distinct:
+            distinct[key] = _simplified(plane.from_degrees(degrees))
+        if shape := distinct[key]:
+            shapes[name] = shape
+    return shapes
+
+
+def _simplified(points: np.ndarray) -> Shape | None:
+    steps = _lengths(points)
+    if not steps.any():
+        return None
+    # Each point's number goes along as its height, to tell which points are kept.
+    numbered = shapely.linestrings(np.column_stack([points, np.arange(len(points))]))
+    simple = shapely.simplify(numbered, _SIMPLIFY_KM, preserve_topology=False)
+    numbers = shapely.get_coordinates(simple, include_z=True)[:, 2]
+    kept = sorted({0, len(steps), *numbers.astype(int).tolist()})
+    gaps = np.maximum.reduceat(steps, kept[:-1])
+    slack = np.minimum(gaps**2 / (8 * _CURVE_RADIUS_KM), _MOST_BOW * gaps)
+    slack[_lengths(points[kept]) > 2.9 * gaps] = 0  # four points in a row are on straight track
+    return Shape(points[kept], gaps, slack)
+
+
+def _lengths(points: np.ndarray) -> np.ndarray:
+    return np.hypot(*np.diff(points, axis=0).T)
