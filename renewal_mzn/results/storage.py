@@ -16,8 +16,8 @@ from renewal_mzn.results.tables import COLUMNS, table_of
 from renewal_mzn.sheets.text import protect, unprotect
 
 SUMMARY = "summary.json"
-_MASTER = "master.json"
-STORED_FILES = (SUMMARY, _MASTER, *(f"{name}.csv" for name in COLUMNS))
+MASTER = "master.json"
+STORED_FILES = (SUMMARY, MASTER, *(f"{name}.csv" for name in COLUMNS))
 _DATE_FORMATS = {"moment": "%Y-%m-%d %H:%M", "date": "%Y-%m-%d"}
 # By format and table: the columns that it did not have yet.
 _LACKING = {(1, "restrictions"): ("publish_by", "update_by", "coordinate_by", "basis")}
@@ -27,7 +27,7 @@ def store(record: Record, folder: Path) -> None:
     for name, frame in record.tables.items():
         (folder / f"{name}.csv").write_text(csv_text(name, frame), encoding="utf-8", newline="")
     if record.master is not None:
-        (folder / _MASTER).write_text(json.dumps(record.master), encoding="utf-8")
+        (folder / MASTER).write_text(json.dumps(record.master), encoding="utf-8")
     store_summary(record, folder)
 
 
@@ -56,7 +56,7 @@ def load_record(folder: str | Path) -> Record:
         if version > FORMAT_VERSION:
             raise bad_input(f"the result in {folder} has the newer format {version}", "upgrade renewal-mzn")
         tables = {name: _read_table(folder, name, version) for name in names}
-        master = _read_master(folder / _MASTER)
+        master = read_master(folder)
     except FileNotFoundError as error:
         missing = Path(error.filename).name
         raise bad_input(
@@ -70,9 +70,9 @@ def load_record(folder: str | Path) -> Record:
     return Record(summary, tables, master=master)
 
 
-def _read_master(path: Path) -> dict[str, Any] | None:
+def read_master(folder: Path) -> dict[str, Any] | None:
     try:
-        return json.loads(current(path).read_text(encoding="utf-8"))
+        return json.loads(current(folder / MASTER).read_text(encoding="utf-8"))
     except (FileNotFoundError, InputError):  # none, or only a locked leftover of an earlier run
         return None
 
