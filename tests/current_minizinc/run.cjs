@@ -6,7 +6,11 @@
 
 const fs = require("node:fs");
 const readline = require("node:readline");
+const v8 = require("node:v8");
 const vm = require("node:vm");
+
+// Optimising the WebAssembly takes longer than these small runs.
+v8.setFlagsFromString("--no-wasm-dynamic-tiering --no-wasm-tier-up");
 
 async function startWorker(onMessage) {
   let listener;
