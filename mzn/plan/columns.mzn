@@ -33,7 +33,7 @@ function var int: probe(I: i, T: t) = if pricing then start_probe[probe_offset[i
 % column yet, and drop the row that its columns need.
 array[U] of var 0..bool2int(pricing): stand_in :: add_to_output;
 
-% Exactly one schedule is chosen for each project, or it is cancelled.
+% Exactly one schedule is chosen for each project, or it is not done.
 constraint forall(u in U where fits[u])(
   sum(v in 1..columns where column_project[v] = u)(chosen[v]) + project_probe[u] + stand_in[u] + s[u] = 1
 );
@@ -47,7 +47,7 @@ constraint forall(i in I)(let {
 ));
 
 function var int: z(int: i, int: t) = if t in START[i] then starting[offset[i] + t] else 0 endif;
-function var int: y(int: i, int: t) = sum(first in t - eta[i] + 1..t)(z(i, first));
+function var int: starts_in(int: i, int: lo, int: hi) = sum(t in (lo..hi) intersect START[i])(z(i, t));
 function var int: start_time(int: i) = start[i];
 function array[int] of var int: decisions(int: i) = [start[i]];
 function array[int] of int: decided(int: i, int: time) = [time];

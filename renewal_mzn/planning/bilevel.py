@@ -1,156 +1,135 @@
 """The report's iteration: schedule, route the affected days, feed their costs and prices back, repeat."""
 
 import itertools
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
 from renewal_mzn.bundle import MODELS
-from renewal_mzn.planning.cuts import CutPool, most_blocked
-from renewal_mzn.planning.relaxation import Relaxation
+from renewal_mzn.planning.cuts import CutPool
+from renewal_mzn.planning.master import Master, Relaxation
 from renewal_mzn.planning.true_cost import TrueCosts
+from renewal_mzn.planning.tuning import TUNING
 from renewal_mzn.scheduling.model_data import Bounds, ModelData
 from renewal_mzn.solving import driver
 from renewal_mzn.solving.clock import Clock, OutOfTime
-from renewal_mzn.solving.solvers import Solver
+from renewal_mzn.solving.solvers import HIGHS, Solver
 
 MASTER = MODELS / "plan" / "master.mzn"
 
-_MOST_SPREAD_ROWS = 3000
-_MOST_RELAXED_ROUNDS = 60
-_MOST_TASKS_TO_SHIFT = 50
-_CLOSE_ENOUGH = 1e-5  # the share of its cost that the relaxation may still overlook
 
-
-def counted(limit: int | None) -> Iterable[int]:
+def rounds_up_to(limit: int | None) -> Iterable[int]:
     return itertools.count() if limit is None else range(limit)
 
 
 class Bilevel:
-    def __init__(self, costs: TrueCosts, solver: Solver, threads: int, seed: int) -> None:
+    """A named solver gets each integer master through MiniZinc. Otherwise one compiled master stays in HiGHS."""
+
+    def __init__(self, costs: TrueCosts, solver: Solver | None, threads: int, seed: int) -> None:
         self.costs, self.best, self.problem = costs, costs.best, costs.problem
         self.solver, self.threads, self.seed = solver, threads, seed
-        self.data = ModelData(self.problem, solver)
-        self.pool = CutPool(self.problem, costs.calendar)
-        self._most_blocked = most_blocked(self.problem)
-        self._is_relaxed = False
-        self._lessons: set[int] = set()  # the cuts that whole schedules have called for
-
-    def upper_level_data(self, warm_start: np.ndarray | None = None) -> str:
-        return self.data.dzn(Bounds(simple=True), warm_start)
+        self.data = ModelData(self.problem, solver or HIGHS)
+        self.pool: CutPool
+        self._master: Master | None = None
+        self._learnt: dict[bytes, float] = {}  # the cost of each schedule whose cuts have been held
 
     def run(self, clock: Clock, rounds: int | None = None) -> None:
         """Iterate until the bound meets the cost. May be called again to carry on."""
-        if not self._is_relaxed:
-            self._is_relaxed = True
-            self.pool.lay_floors(clock.within(clock.remaining / 4))
-            with suppress(OutOfTime):
-                self._cut_relaxation(clock.within(clock.remaining / 2))
-        self.iterate(
-            MASTER,
-            lambda: [self.upper_level_data(self.best.schedule)],
-            "bilevel",
-            clock,
-            rounds,
-            is_complete=True,
-        )
+        with suppress(OutOfTime):
+            if self._master is None:
+                self._master = self.prepare(MASTER, {}, clock)
+                self._cut_relaxation(self._master, clock.within(TUNING.relaxation_share * clock.remaining))
+            self.iterate(MASTER, {}, "bilevel", clock, rounds)
 
-    def _cut_relaxation(self, clock: Clock) -> None:
+    def prepare(self, model: Path, data: Mapping[str, str], clock: Clock) -> Master:
+        """Lay the floors while MiniZinc compiles. `data` is what the model needs beyond the usual two files."""
+        self.pool = CutPool(self.problem, self.costs.calendar, clock)
+        with ThreadPoolExecutor(1) as beside:
+            compiling = clock.within(clock.remaining)
+            master = beside.submit(self._compile, model, data, compiling)
+            try:
+                self.pool.lay_floors(clock.within(TUNING.floors_share * clock.remaining))
+                return master.result()
+            finally:
+                compiling.stop()
+
+    def _compile(self, model: Path, data: Mapping[str, str], clock: Clock) -> Master:
+        return Master(model, [self.data.dzn(Bounds(simple=True)), *data.values()], self.pool, clock)
+
+    def _files(self, model: Path, data: Mapping[str, str]) -> tuple[str, dict[str, str]]:
+        upper_level = self.data.dzn(Bounds(simple=True), named=True)
+        return model.name, {"schedule.dzn": upper_level, "cuts.dzn": self.pool.dzn(), **data}
+
+    def _cut_relaxation(self, master: Master, clock: Clock) -> None:
         """A round on the relaxed master takes milliseconds, and finds most of the cuts that matter."""
-        relaxation = Relaxation(MASTER, [self.upper_level_data()], self.pool, clock)
-        try:
-            for _ in range(_MOST_RELAXED_ROUNDS):
+        relaxation = Relaxation(master)
+        with suppress(OutOfTime):
+            for _ in range(TUNING.most_relaxed_rounds):
                 if not relaxation.solve(clock):
-                    return  # the solver that was asked for gets to say so
+                    return  # the integer master gets to say so
                 self.best.raise_bound(relaxation.objective)
-                added, overlooked = relaxation.cut_off(clock)
-                if not added or overlooked <= _CLOSE_ENOUGH * abs(relaxation.objective):
-                    return
-        finally:
-            if len(relaxation.values):
-                # The cuts that the relaxation has left behind would only slow the integer master.
-                self.pool.rows = set()
-                self.pool.hold_strongest(relaxation.blocked())
-            self.best.record("relaxation")
+                if self.best.is_settled or not relaxation.cut_off(clock):
+                    break
+        self.best.record("relaxation")
 
     def iterate(
-        self,
-        model: Path,
-        data: Callable[[], Sequence[str]],
-        stage: str,
-        clock: Clock,
-        rounds: int | None,
-        *,
-        is_complete: bool,
+        self, model: Path, data: Mapping[str, str], stage: str, clock: Clock, rounds: int | None
     ) -> None:
-        """Solve an integer master and cut off its answer, until that teaches nothing new.
+        """Solve an integer master and cut off its answers, until that teaches nothing new.
 
-        Only a complete master, which allows every schedule, proves anything.
+        Only master.mzn, which allows every schedule, proves anything.
         """
-        best, last_answer = self.best, None
-        for _ in counted(rounds):
+        best, is_complete = self.best, model == MASTER
+        best.master = partial(self._files, model, data)
+        solve = self._solver_of(model, data, clock)
+        found: list[float | None] = []
+        for _ in rounds_up_to(rounds):
+            if best.schedule is not None and not best.is_settled:
+                self.learn_from(best.schedule, clock)
             if best.is_settled or clock.expired:
                 return
-            if self.costs.cheapest is not None:
-                self._learn_from(self.costs.cheapest.schedule, clock)
-            for schedule in (best.schedule, last_answer):
-                if schedule is not None:
-                    with suppress(OutOfTime):
-                        self._learn_nearby(schedule, clock)
-            self.pool.spread(self._most_blocked, self._lessons, _MOST_SPREAD_ROWS)
-            held, latest = len(self.pool.rows), None
-
-            def take(values: driver.Values) -> None:
-                nonlocal latest
-                latest = self._learn_from(self.data.schedule_in(values), clock)
-
-            answer = driver.solve(
-                model,
-                [*data(), self.pool.dzn()],
-                self.solver,
-                clock,
-                threads=self.threads,
-                seed=self.seed,
-                on_solution=take,
-            )
+            held = self.pool.is_held.sum()
+            found[:] = [None]
+            answer = solve(lambda schedule: found.append(self.learn_from(schedule, clock)))
             if is_complete and answer.status == "infeasible":
                 best.prove_infeasible()
             elif is_complete and answer.bound is not None:
                 best.raise_bound(answer.bound)
-            best.record(stage, latest)
-            if answer.overran:
+            best.record(stage, found[-1])
+            if answer.overran and self.solver is not None:
                 best.notes.append(
                     f"{self.solver.name} had not answered when its time was up, and was stopped."
                 )
-            if answer.status != "optimal" or answer.values is None or len(self.pool.rows) == held:
+            if answer.status != "optimal" or self.pool.is_held.sum() == held:
                 return
-            last_answer = self.data.schedule_in(answer.values)
 
-    def _learn_from(self, schedule: np.ndarray, clock: Clock) -> float | None:
-        self.best.offer(schedule)  # valid, even if time runs out before it has a cost
-        try:
-            costed = self.costs.cost(schedule, clock)
-        except OutOfTime:
-            return None
-        self.pool.learn(costed.outcomes.items())
-        self._lessons |= {
-            cut for cut, _ in self.pool.hold_strongest(self.problem.blocked(self.problem.as_starts(schedule)))
-        }
-        return costed.cost
+    def _solver_of(
+        self, model: Path, data: Mapping[str, str], clock: Clock
+    ) -> Callable[[Callable[[np.ndarray], object]], driver.Answer]:
+        """A function that solves the integer master as it then stands, and passes on each schedule found."""
+        if (solver := self.solver) is None:
+            master = self._master or self._compile(model, data, clock)
+            return lambda take: master.solve(master.integer(self.best.schedule, self.seed), clock, take)
+        return lambda take: driver.solve(
+            model,
+            [self.data.dzn(Bounds(simple=True), self.best.schedule), self.pool.dzn(), *data.values()],
+            solver,
+            clock,
+            threads=self.threads,
+            seed=self.seed,
+            on_solution=lambda values: take(self.data.schedule_in(values)),
+        )
 
-    def _learn_nearby(self, schedule: np.ndarray, clock: Clock) -> None:
-        """The master's next answer tends to be this one with a task or two moved, so cut those off too."""
-        if len(schedule) > _MOST_TASKS_TO_SHIFT or self.costs.calendar.is_large:
-            return
-        for task in np.flatnonzero(schedule):
-            for shift in (-1, 1, -2, 2):
-                if schedule[task] + shift in self.problem.starts[task]:
-                    moved = schedule.copy()
-                    moved[task] += shift
-                    blocked = self.problem.blocked(self.problem.as_starts(moved))
-                    self.pool.learn(
-                        self.costs.calendar.route(self.pool.slots.closures(blocked), clock).items()
-                    )
-                    self.pool.hold_strongest(blocked)
+    def learn_from(self, schedule: np.ndarray, clock: Clock) -> float | None:
+        """Cost a valid schedule, and hold the cuts that tell the master that cost."""
+        if (key := schedule.tobytes()) not in self._learnt:
+            self.best.offer(schedule)  # valid, even if time runs out before it has a cost
+            with suppress(OutOfTime):
+                costed = self.costs.cost(schedule, clock)
+                self.pool.learn_schedule(schedule, costed.outcomes)
+                self._learnt[key] = costed.cost
+        return self._learnt.get(key)

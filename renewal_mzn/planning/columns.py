@@ -6,9 +6,10 @@ import numpy as np
 from scipy import sparse
 
 from renewal_mzn.bundle import MODELS
-from renewal_mzn.planning.bilevel import Bilevel, counted
+from renewal_mzn.planning.bilevel import Bilevel, rounds_up_to
 from renewal_mzn.planning.cuts import TEMPLATES
-from renewal_mzn.planning.relaxation import Relaxation
+from renewal_mzn.planning.master import Master, Relaxation
+from renewal_mzn.planning.tuning import TUNING
 from renewal_mzn.scheduling.search.chain import Chain
 from renewal_mzn.solving.clock import Clock, OutOfTime
 from renewal_mzn.solving.dzn import render
@@ -30,21 +31,16 @@ class ColumnGeneration:
         for project, chain in self.chains.items():
             if (starts := self.best.schedule[chain.tasks]).all():
                 self.columns[project, tuple(starts.tolist())] = None
-        self.bilevel.pool.lay_floors(clock.within(clock.remaining / 5))
         with suppress(OutOfTime):
-            self._generate(clock.within(0.6 * clock.remaining), rounds)
-        self.best.details["columns"] = len(self.columns)
-        # Choosing among these columns alone may miss the optimum, so it gives a schedule but no bound.
-        self.bilevel.iterate(
-            COLUMNS,
-            lambda: self._data(list(self.columns), pricing=False),
-            "choice of columns",
-            clock,
-            rounds,
-            is_complete=False,
-        )
+            master = self.bilevel.prepare(COLUMNS, self._data([], pricing=True), clock)
+            with suppress(OutOfTime):
+                self._generate(master, clock.within(TUNING.pricing_share * clock.remaining), rounds)
+            self.best.details["columns"] = len(self.columns)
+            # Choosing among these columns alone may miss the optimum, so it gives a schedule but no bound.
+            data = self._data(list(self.columns), pricing=False)
+            self.bilevel.iterate(COLUMNS, data, "choice of columns", clock, rounds)
 
-    def _data(self, columns: list[Column], *, pricing: bool) -> list[str]:
+    def _data(self, columns: list[Column], *, pricing: bool) -> dict[str, str]:
         tasks_of = self.bilevel.problem.tasks_of
         text = render(
             TEMPLATES / "columns.dzn.j2",
@@ -53,20 +49,19 @@ class ColumnGeneration:
             column_start=[start for _, starts in columns for start in starts],
             pricing=pricing,
         )
-        return [self.bilevel.upper_level_data(), text]
+        return {"columns.dzn": text}
 
-    def _generate(self, clock: Clock, rounds: int | None) -> None:
-        master = _PricedMaster(Relaxation(COLUMNS, self._data([], pricing=True), self.bilevel.pool, clock))
+    def _generate(self, compiled: Master, clock: Clock, rounds: int | None) -> None:
+        master = _PricedMaster(Relaxation(compiled))
         master.add(list(self.columns))
-        for _ in counted(rounds):
+        for _ in rounds_up_to(rounds):
             if self.best.is_settled or not master.relaxation.solve(clock):
                 return
             bound, found = master.price(self.chains)
             new = [column for column in found if column not in self.columns]
             self.best.raise_bound(bound)
             self.best.record("columns")
-            cuts, overlooked = master.relaxation.cut_off(clock)
-            if not new and (not cuts or overlooked <= 1e-6 * abs(bound)):
+            if not master.relaxation.cut_off(clock) and not new:
                 return
             self.columns |= dict.fromkeys(new)
             master.add(new)
@@ -77,7 +72,7 @@ class _PricedMaster:
         self.relaxation = relaxation
         self.tasks_of = relaxation.pool.problem.tasks_of
         self.project_probe, self.start_probe, stand_in = (
-            relaxation.locate(name)[0] for name in ("project_probe", "start_probe", "stand_in")
+            relaxation.master.locate(name).columns for name in ("project_probe", "start_probe", "stand_in")
         )
         # The probe of task i's start t is number probe_offset[i] + t.
         first, last = np.array(relaxation.pool.problem.window, int).reshape(-1, 2).T
@@ -86,7 +81,7 @@ class _PricedMaster:
         probes = np.concatenate([self.project_probe, self.start_probe, stand_in])
         probes = np.unique(probes[probes >= 0]).astype(np.int32)
         relaxation.highs.changeColsBounds(len(probes), probes, np.zeros(len(probes)), np.zeros(len(probes)))
-        self.matrix = relaxation.program.matrix.tocsc()
+        self.matrix = relaxation.master.program.matrix.tocsc()
 
     def probes(self, column: Column) -> np.ndarray:
         project, starts = column
@@ -99,7 +94,7 @@ class _PricedMaster:
             probes = self.probes(column)
             entries = sparse.csc_array(self.matrix[:, probes].sum(axis=1).reshape(-1, 1))
             add_columns(
-                self.relaxation.highs, entries, self.relaxation.program.cost[probes].sum(keepdims=True)
+                self.relaxation.highs, entries, self.relaxation.master.program.cost[probes].sum(keepdims=True)
             )
 
     def price(self, chains: dict[int, Chain]) -> tuple[float, list[Column]]:

@@ -1,76 +1,106 @@
-"""Floors under each day's traffic cost: a day costs at least what any one of its tasks would on its own.
+"""Floors under each cycle's traffic cost: it costs at least what any one of its tasks would on its own.
 
 Cuts alone let a relaxed master spread a closure so thinly that it costs nothing. Floors charge each share
 of a start its share of the whole cost.
 """
 
 from collections import defaultdict
-from contextlib import suppress
-from dataclasses import dataclass, field
+from collections.abc import Iterator
+from typing import NamedTuple
 
-from renewal_mzn.case.capacity import Possession, Sides, fixed_possessions
-from renewal_mzn.planning.slots import Slots
+import numpy as np
+
+from renewal_mzn.case.capacity import Closures, Possession, Sides, fixed_possessions
+from renewal_mzn.case.timing import clipped
+from renewal_mzn.planning.losses import Window, working_hours
 from renewal_mzn.routing.calendar import TrafficCalendar
-from renewal_mzn.routing.day import DayOutcome
 from renewal_mzn.scheduling.problem import Problem
 from renewal_mzn.solving.clock import Clock, OutOfTime
 
 
-@dataclass
-class Floors:
-    """A floor is a day and its entries. An entry is a task, a range of its starts, and what they cost."""
+class Visit(NamedTuple):
+    """The starts of a task that work the same hours of a cycle, and what they take with the restrictions."""
 
-    day: list[int] = field(default_factory=list)
-    entries: list[set[int]] = field(default_factory=list)
-    task: list[int] = field(default_factory=list)
-    starts: list[set[int]] = field(default_factory=list)
-    cost: list[float] = field(default_factory=list)
-    outcomes: list[tuple[int, DayOutcome]] = field(default_factory=list)  # with their days, for their cuts
+    window: Window
+    closures: Closures
 
 
-def floors_of(problem: Problem, calendar: TrafficCalendar, clock: Clock) -> Floors:
-    """Numbered from 1, for MiniZinc. Whatever the clock does not allow is left out, which is still valid."""
-    position = {day: number for number, day in enumerate(calendar.cycles, 1)}
-    slots, sides, fixed = Slots(problem.case.settings), Sides(problem.case), fixed_possessions(problem.case)
-    group = _groups(problem, slots.count)
-    floors = Floors()
-    found: dict[tuple[int, int], set[int]] = defaultdict(set)
-    with suppress(OutOfTime):
-        for task, starts in enumerate(problem.starts):
-            if not (len(starts) and problem.blockings[task]) or clock.expired:
-                continue
-            duration = int(problem.duration[task])
-            for day in problem.case.settings.days_of(starts[0], starts[-1] + duration - 1):
-                if day not in position:
-                    continue
-                first = slots.first_period(day) + 1
-                runs: dict[tuple[int, int], set[int]] = defaultdict(set)
-                for start in starts[(starts > first - duration) & (starts < first + slots.count)].tolist():
-                    runs[max(0, start - first), min(slots.count, start + duration - first)].add(start)
-                for same_starts in runs.values():
-                    own = Possession(
-                        problem.case.tasks[task].blockings, problem.placements[task].spans(min(same_starts))
-                    )
-                    outcome = calendar.route_cycles({day: sides.closures([*fixed, own], day, 1)}, clock)[day]
-                    if outcome.extra_cost > 1e-9:
-                        floors.task.append(task + 1)
-                        floors.starts.append(same_starts)
-                        floors.cost.append(outcome.extra_cost)
-                        floors.outcomes.append((day, outcome))
-                        found[position[day], group[task]].add(len(floors.task))
-    floors.day, floors.entries = [day for day, _ in found], list(found.values())
-    return floors
+def visits_of(problem: Problem, calendar: TrafficCalendar, clock: Clock) -> list[list[Visit]]:
+    """By a cycle's position in `calendar.cycles`."""
+    case, length = problem.case, 24 * calendar.cycle_days
+    sides, fixed = Sides(case), fixed_possessions(case)
+    visits: dict[int, list[Visit]] = {cycle: [] for cycle in calendar.cycles}
+
+    def moved_to_first(possession: Possession, cycle: int) -> Possession:
+        opens = (cycle - 1) * length
+        return Possession(possession.blockings, clipped(possession.spans, opens, opens + length) - opens)
+
+    kinds: dict[tuple, int] = {}
+    restrictions = {}
+    for cycle in visits:
+        here = [each for each in (moved_to_first(each, cycle) for each in fixed) if len(each.spans)]
+        kind = kinds.setdefault(tuple((each.blockings, each.spans.tobytes()) for each in here), len(kinds))
+        restrictions[cycle] = kind, here
+    known: dict[tuple, dict[tuple, Closures]] = defaultdict(dict)
+    for task, starts in enumerate(problem.starts):
+        if clock.expired:
+            raise OutOfTime
+        if not (len(starts) and (blockings := case.tasks[task].blockings)):
+            continue
+        pattern, closures = problem.placements[task].footprints.pattern, known[blockings]
+        for cycle, first, last, begin, end in _runs(
+            *working_hours(problem, task), length, case.settings.hours
+        ):
+            if cycle in visits:
+                opens, (kind, here) = (cycle - 1) * length, restrictions[cycle]
+                spans = clipped(pattern, begin, end) - opens
+                if len(spans):
+                    if (key := (kind, spans.tobytes())) not in closures:
+                        works = [*here, Possession(blockings, spans)]
+                        closures[key] = sides.closures(works, 1, calendar.cycle_days)
+                    window = Window(task, int(starts[first]), int(starts[last]))
+                    visits[cycle].append(Visit(window, closures[key]))
+    return list(visits.values())
 
 
-def _groups(problem: Problem, slots: int) -> list[int]:
-    """Tasks of one group never share a day, so their costs can stand in one floor."""
-    group: list[int] = []
-    for tasks in problem.tasks_of:
-        last_end: dict[int, int] = {}
-        start = 0
-        for task in tasks:
-            free = [leader for leader, end in last_end.items() if start - end >= slots]
-            group.append(free[0] if free else task)
-            last_end[group[-1]] = start + problem.duration[task] - 1
-            start += problem.duration[task] + problem.min_rest[task]
-    return group
+def _runs(begins: np.ndarray, ends: np.ndarray, length: float, horizon: float) -> Iterator[tuple]:
+    """Each run of starts that cover the same part of a cycle: the cycle, its first and last, and that part."""
+    begins, ends = np.maximum(begins, 0), np.minimum(ends, horizon)
+    first_cycle, beyond_cycle = (begins // length).astype(int), np.ceil(ends / length).astype(int)
+    counts = np.maximum(beyond_cycle - first_cycle, 0)
+    start = np.repeat(np.arange(len(begins)), counts)
+    cycle = np.arange(len(start)) - np.repeat(np.cumsum(counts) - counts - first_cycle, counts)
+    order = np.argsort(cycle, kind="stable")
+    start, cycle = start[order], cycle[order]
+    begin, end = np.maximum(begins[start], cycle * length), np.minimum(ends[start], (cycle + 1) * length)
+    first = np.flatnonzero((np.diff(begin, prepend=-1) != 0) | (np.diff(end, prepend=-1) != 0))
+    last = np.append(first[1:], len(start))[: len(first)] - 1
+    columns = cycle[first] + 1, start[first], start[last], begin[first], end[first]
+    return zip(*(column.tolist() for column in columns), strict=True)
+
+
+def exclusive_sets(problem: Problem, windows: list[Window], worth: np.ndarray) -> Iterator[np.ndarray]:
+    """Sets of one job's windows, of which at most one holds. They cover all that are worth anything.
+
+    The windows of one task must not overlap.
+    """
+    task, first, last = np.array(windows).T
+    if task.min() == task.max():
+        yield np.flatnonzero(worth > 0)
+        return
+    # The least period in which each task may start, counted from the project's first start.
+    offset = np.cumsum(problem.duration + problem.min_rest) - problem.duration - problem.min_rest
+    least, most = (each + problem.overhang[task] - offset[task] for each in (first, last))
+    project = problem.project_of[task]
+    precedes = (project[:, None] == project) & (task[:, None] < task) & (least[:, None] <= most)
+    can_join = precedes | precedes.T | np.eye(len(task), dtype=bool)
+    order = [each for each in np.argsort(-worth, kind="stable").tolist() if worth[each] > 0]
+    uncovered = dict.fromkeys(order)
+    while uncovered:
+        members, is_barred = [], np.zeros(len(task), bool)
+        for each in [*uncovered, *order]:
+            if not is_barred[each]:
+                members.append(each)
+                is_barred |= can_join[each]
+                uncovered.pop(each, None)
+        yield np.array(members)

@@ -10,20 +10,13 @@ from renewal_mzn.planning.columns import ColumnGeneration
 from renewal_mzn.planning.search import TrafficSearch
 from renewal_mzn.planning.true_cost import TrueCosts
 from renewal_mzn.scheduling.exact import Setup, choose
-from renewal_mzn.scheduling.feasibility import any_valid_schedule
+from renewal_mzn.scheduling.feasibility import WITHIN_REACH, any_valid_schedule, is_hopeless, possible_starts
 from renewal_mzn.scheduling.model_data import Bounds
-from renewal_mzn.scheduling.optimise import (
-    SMALL,
-    WITHIN_REACH,
-    Effort,
-    first_draft,
-    is_hopeless,
-    minimise_estimate,
-    possible_starts,
-)
+from renewal_mzn.scheduling.optimise import SMALL, Effort, minimise_estimate
 from renewal_mzn.scheduling.search.chain import Chain, chains_of
 from renewal_mzn.scheduling.search.disruption import Disruption
 from renewal_mzn.scheduling.search.draft import Draft
+from renewal_mzn.scheduling.search.start import first_draft
 from renewal_mzn.scheduling.simple_bound import separate_bound
 from renewal_mzn.solving.clock import Clock, OutOfTime
 from renewal_mzn.solving.solvers import HIGHS, Solver
@@ -86,7 +79,7 @@ def _iterate(
     assert best.schedule is not None
     if math.isinf(best.cost):
         best.record("start", costs.cost(best.schedule, clock).cost)
-    bilevel = Bilevel(costs, solver, effort.threads, effort.seed)
+    bilevel = Bilevel(costs, None if solver is HIGHS else solver, effort.threads, effort.seed)
     best.details |= {"method": effort.method, "solver": solver.name}
     if effort.method == "columns":
         ColumnGeneration(bilevel, chains).run(clock, effort.iterations)
@@ -116,7 +109,7 @@ def _search_and_prove(
         TrafficSearch(costs, chains, opening, Workers()).run(
             clock.within(0.2 * clock.remaining), best.schedule
         )
-        bilevel = Bilevel(costs, solver, effort.threads, effort.seed)
+        bilevel = Bilevel(costs, None if solver is HIGHS else solver, effort.threads, effort.seed)
         best.details |= {"method": "bilevel", "solver": solver.name}
         if not best.is_settled:
             bilevel.run(clock.within(clock.remaining * (0.6 if is_small else 0.4)))
