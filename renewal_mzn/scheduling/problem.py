@@ -6,7 +6,6 @@ Starts lie inside the horizon: see Placement for tasks that are pinned outside i
 """
 
 import math
-from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple, get_args
 
@@ -135,28 +134,6 @@ class Problem:
             np.min([self.needs[self.tasks_of[u]].max(axis=0) for u in job.ways], axis=0) for job in jobs
         ]
         return np.max([np.zeros(len(self.available)), *largest], axis=0)
-
-    # Until the exact methods read the clock
-
-    @property
-    def sums_blockings(self) -> bool:
-        return self.case.settings.overlap == "sum"
-
-    @cached_property
-    def blockings(self) -> list[dict[int, float]]:
-        return [{self.tracks.link[t]: amount for t, amount in own.items()} for own in self.tracks.taken]
-
-    def blocked(self, starts: Starts) -> np.ndarray:
-        blocked = np.zeros((len(self.capacity), self.periods))
-        combine = np.add if self.sums_blockings else np.maximum
-        for track, amounts in self.tracks.fixed.items():
-            blocked[self.tracks.link[track]] = amounts
-        for task, blockings in zip(self.case.tasks, self.blockings, strict=True):
-            if task.key in starts:
-                span = slice(max(0, starts[task.key] - 1), max(0, starts[task.key] - 1 + task.duration))
-                for link, amount in blockings.items():
-                    blocked[link, span] = combine(blocked[link, span], amount)
-        return np.minimum(blocked, self.capacity[:, None], out=blocked)
 
     # Costs
 

@@ -6,12 +6,13 @@ from datetime import date
 import pytest
 
 import renewal_mzn
-from renewal_mzn.case.model import Case, Link, Project, Resource, Rule, Settings, Task, on_links
+from renewal_mzn.case.model import Case, Link, Project, Resource, Rule, Settings, Shifts, Task, on_links
 from renewal_mzn.case.reading.read import read_case
 from renewal_mzn.errors import SolverError
 from renewal_mzn.scheduling import feasibility
+from renewal_mzn.scheduling.costless import required
 from renewal_mzn.scheduling.explanation import explain_cancellations, explain_infeasibility
-from renewal_mzn.scheduling.explanation.conditions import Condition, conditions_of, keeping, required
+from renewal_mzn.scheduling.explanation.conditions import Condition, conditions_of, keeping
 from renewal_mzn.scheduling.explanation.mends import find_mends
 from renewal_mzn.scheduling.explanation.narrowing import Narrowing, shrink
 from renewal_mzn.scheduling.feasibility import Judge
@@ -19,7 +20,17 @@ from renewal_mzn.scheduling.problem import Problem
 from renewal_mzn.solving.clock import Clock
 from tests.support.bookings import restriction
 from tests.support.brute_force import BruteForce
-from tests.support.tiny_cases import DATA, starts_of, tiny_case, with_project, with_settings, with_tasks
+from tests.support.tiny_cases import (
+    DATA,
+    booked_case,
+    starts_of,
+    tiny_case,
+    with_project,
+    with_settings,
+    with_tasks,
+)
+
+SEEDS = [(draw, seed) for draw in (tiny_case, booked_case) for seed in range(30)]
 
 
 def job(name, duration=2, link="north", **columns):
@@ -97,9 +108,9 @@ def assert_explained_truly(case):
             assert mend.steps == 1 or not has_schedule(changed(mend.change, mend.steps - 1)), mend.text
 
 
-@pytest.mark.parametrize("seed", range(45))
-def test_clashes_and_mends_match_brute_force(seed):
-    case = tiny_case(seed, rules=5)
+@pytest.mark.parametrize("draw, seed", SEEDS)
+def test_clashes_and_mends_match_brute_force(draw, seed):
+    case = draw(seed, rules=5)
     is_feasible = has_schedule(case)
     assert has_schedule(keeping(case, conditions_of(case, required(case)))) == is_feasible
     if not is_feasible:
@@ -124,7 +135,11 @@ CLASHES = {
         "P work may work only from period 4.",
         "Let P work work from period 3.",
     ),
-    "pinned": (with_tasks(ONE, "P", start=4), "P work is pinned to start in period 4.", "Unpin P work."),
+    "pinned": (
+        with_tasks(ONE, "P", start=3, latest=3),
+        "P work is pinned to start in period 3.",
+        "Unpin P work.",
+    ),
     "start": (
         replace(ONE, rules=(Rule("start", days=frozenset({4, 5}), from_hour=22, to_hour=6.5, row=2),)),
         "start only on Fri, Sat between 22:00 and 06:30 (rules, row 2).",
@@ -184,6 +199,35 @@ def test_each_rule_is_named_with_its_mend(kind):
     explanation = explain(case)
     assert message in next(clash.message for clash in explanation.clashes if clash.kind == kind)
     assert mend in explanation.mends
+
+
+def test_a_ban_that_shifts_skip_is_named_where_lifting_it_helps():
+    bans = [Rule("ban", earliest=5, latest=8, row=2), Rule("ban", earliest=40, row=3)]
+    nights = Shifts(frozenset(range(5)), 22, 7)
+    case = with_tasks(case_of(job("P", 3, latest=13), periods=28, rules=bans), "P", shifts=nights)
+    explanation = explain(case)
+    assert [clash.message for clash in explanation.clashes] == [
+        "P has no cancel_cost, so its 3 shifts of 7 hours from 22:00 on Mon, Tue, Wed, Thu, Fri "
+        "(outside its bans) must be done.",
+        "P may work only up to period 13.",
+        "Work is banned from period 5 to period 8 (row 2).",
+    ]
+    assert explanation.mends == [
+        "Let P work up to period 21; period 20 is not enough.",
+        "Lift the ban from period 5 to period 8 (row 2).",
+    ]
+
+
+def test_a_choice_clashes_and_is_cancelled_under_its_own_name():
+    ways = job("blockade", 5, choice="bridge"), job("nights", 3, latest=2, choice="bridge")
+    explanation = explain(case_of(*ways))
+    assert kinds(explanation) == [("project", "bridge"), ("project_window", "nights"), ("horizon", "periods")]
+    assert "Give bridge a cancel_cost, so that it can be left out." in explanation.mends
+    optional = case_of(*(replace(way, cancel_cost=1) for way in ways))
+    ((name, (reason, text)),) = why_cancelled(optional, {}).items()
+    assert (name, reason) == ("bridge", "did_not_fit")
+    assert "blockade: Its 5 periods" in text and text.endswith("nights may work only up to period 2.")
+    assert why_cancelled(with_settings(optional, periods=5), {("blockade", "work"): 1}) == {}
 
 
 def test_a_project_that_has_begun_is_not_offered_for_cancelling():
@@ -262,17 +306,19 @@ def why_cancelled(case, starts, is_optimal=True, seconds=None):
 def assert_cancellations_explained_truly(case, starts):
     schedules = BruteForce(case).schedules()
     reasons = why_cancelled(case, starts)
-    assert set(reasons) == {project.name for project in case.projects if project.tasks[0].key not in starts}
+    job_of = {task.key: p.choice or p.name for p in case.projects for task in p.tasks}
+    done = {job_of[task] for task in starts}
+    assert set(reasons) == set(job_of.values()) - done
     for name, (reason, text) in reasons.items():
-        doing_it = [other for other in schedules if case.project_by_name[name].tasks[0].key in other]
-        assert (reason == "cost_more") == any(set(starts) <= set(other) for other in doing_it), text
+        doing_it = [other for other in schedules if name in map(job_of.get, other)]
+        assert (reason == "cost_more") == any(done <= set(map(job_of.get, other)) for other in doing_it), text
         assert "on its own" not in text or not doing_it
         assert "It fits around" not in text or any(starts.items() <= other.items() for other in doing_it)
 
 
-@pytest.mark.parametrize("seed", range(45))
-def test_reasons_for_cancelling_match_brute_force(seed):
-    case = replace(tiny_case(seed), previous=None, rules=tiny_case(seed).rules[:2])
+@pytest.mark.parametrize("draw, seed", SEEDS)
+def test_reasons_for_cancelling_match_brute_force(draw, seed):
+    case = replace(draw(seed), previous=None, rules=draw(seed).rules[:2])
     case = replace(case, projects=tuple(replace(project, cancel_cost=5) for project in case.projects))
     brute = BruteForce(case)
     if brute.schedules():

@@ -5,10 +5,10 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from renewal_mzn.case.model import Case, Project, Task
+from renewal_mzn.case.model import Case, Edges, Project, Task
 from renewal_mzn.case.timing import describe_period
-from renewal_mzn.scheduling.explanation.conditions import Condition
-from renewal_mzn.scheduling.explanation.wording import last_period, periods, rule_name, task_of
+from renewal_mzn.scheduling.explanation.conditions import Condition, without_window
+from renewal_mzn.scheduling.explanation.wording import job_name, last_period, periods, rule_name, task_of
 from renewal_mzn.scheduling.model_data import common_scale
 
 HORIZON = Condition("horizon")
@@ -31,9 +31,10 @@ def changes_to(case: Case, condition: Condition) -> Iterator[Change]:
     """The mildest first. One that lifts the condition is for when no other does."""
     match condition.kind:
         case "project":
-            name = condition.subject
-            text = f"Give {name} a cancel_cost, so that it can be left out"
-            yield Change(condition, lambda _: text, lambda _: _with_project(case, name, cancel_cost=0))
+            ways = case.ways_of[condition.subject]
+            text = f"Give {job_name(case, condition.subject)} a cancel_cost, so that it can be left out"
+            optional = tuple(replace(p, cancel_cost=0) if p in ways else p for p in case.projects)
+            yield Change(condition, lambda _: text, lambda _: replace(case, projects=optional))
         case "resource_limit":
             yield _more_of_resource(case, condition)
         case "budget":
@@ -45,20 +46,40 @@ def changes_to(case: Case, condition: Condition) -> Iterator[Change]:
         case _:
             if condition.kind in ("project_window", "task_window"):
                 yield from _wider_window(case, condition)
-            yield Change(condition, lambda _: _lifting(case, condition), lambda _: case, lifts=True)
+            yield Change(
+                condition,
+                lambda _: _lifting(case, condition),
+                lambda _: _unshaped(case, condition),
+                lifts=True,
+            )
+
+
+def _unshaped(case: Case, condition: Condition) -> Case:
+    """`keeping` lifts a condition, but not one that shapes a task: that must go from the case itself."""
+    match condition.kind:
+        case "ban" | "skipped":  # it keeps its place among the rules
+            return _with_rule(case, condition.rule, days=frozenset())
+        case "pinned":
+            return _with_work(case, replace(task_of(case, condition), start=None, start_hours=0))
+        case "task_window":
+            return _with_work(case, without_window(task_of(case, condition)))
+        case "project_window":
+            return _with_work(case, without_window(case.project_by_name[condition.subject]))
+    return case
 
 
 def _lifting(case: Case, condition: Condition) -> str:
     if condition.rule >= 0:
         return f"Lift {rule_name(case.rules[condition.rule], case.settings)}"
     subject, detail = condition.subject, condition.detail
+    if condition.kind == "after":
+        return f"Let {subject} go ahead without waiting for {job_name(case, detail)}"
     return {
         "project_window": f"Remove the window of {subject}",
         "task_window": f"Remove the window of {subject} {detail}",
         "pinned": f"Unpin {subject} {detail}",
         "start": f"Let the tasks of {subject} start at any time",
         "serves": f"Let {subject} serve every link at all times",
-        "after": f"Let {subject} go ahead without waiting for {detail}",
         "not_with": f"Allow {subject} and {detail} to be blocked together",
     }[condition.kind]
 
@@ -69,7 +90,10 @@ def longer_horizon(case: Case, projects: Sequence[Project]) -> Change:
     dates = [settings.periods, settings.freeze_until, *(rule.latest for rule in case.rules)]
     dates += [*(p.earliest for p in projects), *(t.earliest for t in tasks), *(t.start for t in tasks)]
     week = math.ceil(7 * 24 / settings.period_hours)
-    end = max(filter(None, dates)) + sum(task.duration + task.min_rest + week for task in tasks)
+    lengths = (
+        week * math.ceil(t.duration / len(t.shifts.days) + 1) if t.shifts else t.duration for t in tasks
+    )
+    end = max(filter(None, dates)) + sum(lengths) + sum(task.min_rest + week for task in tasks)
 
     def text(added: int) -> str:
         total = settings.periods + added
@@ -119,16 +143,11 @@ def _larger_budget(case: Case, condition: Condition) -> Change:
     def amount(steps: int) -> float:
         return float(f"{(base + steps) * step:.10g}")
 
-    def edit(steps: int) -> Case:
-        rules = list(case.rules)
-        rules[condition.rule] = replace(rule, value=amount(steps))
-        return replace(case, rules=tuple(rules))
-
     name = rule_name(rule, case.settings)
     return Change(
         condition,
         lambda steps: f"Raise {name} from {rule.value:.10g} to {amount(steps):.10g}",
-        edit,
+        lambda steps: _with_rule(case, condition.rule, value=amount(steps)),
         math.ceil(total / step) - base + 1,
         lambda steps: f"{amount(steps):.10g}",
     )
@@ -146,8 +165,8 @@ def _looser_rests(case: Case, condition: Condition) -> Change:
     return Change(
         condition,
         lambda steps: f"{verb} each {condition.kind} of {project.name} by {periods(steps)}",
-        lambda steps: _with_project(
-            case, project.name, tasks=tuple(loosened(t, steps) for t in project.tasks)
+        lambda steps: _with_work(
+            case, replace(project, tasks=tuple(loosened(t, steps) for t in project.tasks))
         ),
         max(task.min_rest for task in project.tasks) if is_minimum else case.settings.periods,
         periods,
@@ -176,18 +195,14 @@ def _wider_window(case: Case, condition: Condition) -> Iterator[Change]:
     work = task_of(case, condition) if condition.detail else project
     name = f"{project.name} {condition.detail}" if condition.detail else project.name
 
-    def edited(**window: Any) -> Case:
-        if work is project:
-            return _with_project(case, project.name, **window)
-        tasks = (replace(task, **window) if task is work else task for task in project.tasks)
-        return _with_project(case, project.name, tasks=tuple(tasks))
-
+    # A side that is moved comes to lie on the edge of a period.
+    closing, opening = Edges(opens=work.edges.opens), replace(work.edges, opens=0)
     latest = settings.periods if work.latest is None else work.latest
     if latest < settings.periods:
         yield Change(
             condition,
             lambda steps: f"Let {name} work up to {last_period(latest + steps, settings)}",
-            lambda steps: edited(latest=latest + steps),
+            lambda steps: _with_work(case, replace(work, latest=latest + steps, edges=closing)),
             settings.periods - latest,
             lambda steps: f"period {latest + steps}",
         )
@@ -195,13 +210,20 @@ def _wider_window(case: Case, condition: Condition) -> Iterator[Change]:
         yield Change(
             condition,
             lambda steps: f"Let {name} work from {describe_period(earliest - steps, settings)}",
-            lambda steps: edited(earliest=earliest - steps),
+            lambda steps: _with_work(case, replace(work, earliest=earliest - steps, edges=opening)),
             earliest - 1,
             lambda steps: f"period {earliest - steps}",
         )
 
 
-def _with_project(case: Case, name: str, **changes: Any) -> Case:
-    return replace(
-        case, projects=tuple(replace(p, **changes) if p.name == name else p for p in case.projects)
-    )
+def _with_work(case: Case, work: Project | Task) -> Case:
+    """With this in place of the project or the task of the same name."""
+    if isinstance(work, Task):
+        project = case.project_by_name[work.project]
+        work = replace(project, tasks=tuple(work if task.key == work.key else task for task in project.tasks))
+    return replace(case, projects=tuple(work if p.name == work.name else p for p in case.projects))
+
+
+def _with_rule(case: Case, number: int, **changes: Any) -> Case:
+    rules = (replace(rule, **changes) if n == number else rule for n, rule in enumerate(case.rules))
+    return replace(case, rules=tuple(rules))

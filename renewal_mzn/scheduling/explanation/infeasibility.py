@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from renewal_mzn.case.model import Case
 from renewal_mzn.scheduling.explanation.changes import HORIZON
-from renewal_mzn.scheduling.explanation.conditions import keeping
+from renewal_mzn.scheduling.explanation.conditions import Condition, keeping, shaping
 from renewal_mzn.scheduling.explanation.mends import find_mends
 from renewal_mzn.scheduling.explanation.narrowing import Narrowing
 from renewal_mzn.scheduling.explanation.wording import last_period, listed, name_of, periods, statement
@@ -43,11 +43,16 @@ def explain_infeasibility(case: Case, clock: Clock, threads: int) -> Explanation
     mends, tried_all = find_mends(case, conditions, judge)
 
     clashing, settings = keeping(case, conditions), case.settings
-    clashes = [Clash(c.kind, name_of(case, c), statement(case, c, clashing.tasks)) for c in conditions]
-    if any(mend.change.condition == HORIZON for mend in mends):
+    # What shapes a task, like the horizon, is listed where changing it would help.
+    eased = {mend.change.condition for mend in mends}
+    shapes = [
+        c for c in shaping(case, [case.project_by_name[p.name] for p in clashing.projects]) if c in eased
+    ]
+    clashes = list(dict.fromkeys(_clash(case, condition, clashing) for condition in conditions + shapes))
+    if HORIZON in eased:
         ending = f"The horizon ends with {last_period(settings.periods, settings)}."
         clashes.append(Clash(HORIZON.kind, "periods", ending))
-    names = [project.name for project in clashing.projects]
+    names = list(dict.fromkeys(project.choice or project.name for project in clashing.projects))
     if names:
         subject = (
             f"{listed(names)} cannot {'both ' if len(names) == 2 else 'all ' if names[1:] else ''}be done"
@@ -62,6 +67,11 @@ def explain_infeasibility(case: Case, clock: Clock, threads: int) -> Explanation
         if not tried_all or judge.failure:
             sentences.append(_why_cut_short(judge, "every way to mend it was tried"))
     return Explanation(" ".join(sentences), clashes, [mend.text for mend in mends])
+
+
+def _clash(case: Case, condition: Condition, clashing: Case) -> Clash:
+    kind = "ban" if condition.kind == "skipped" else condition.kind
+    return Clash(kind, name_of(case, condition), statement(case, condition, clashing.tasks))
 
 
 def _why_cut_short(judge: Judge, goal: str) -> str:

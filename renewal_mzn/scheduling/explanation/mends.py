@@ -4,8 +4,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 from renewal_mzn.case.model import Case
+from renewal_mzn.scheduling.costless import required
 from renewal_mzn.scheduling.explanation.changes import Change, changes_to, longer_horizon
-from renewal_mzn.scheduling.explanation.conditions import Condition, conditions_of, keeping, required
+from renewal_mzn.scheduling.explanation.conditions import Condition, conditions_of, keeping, shaping
 from renewal_mzn.scheduling.feasibility import Judge
 
 _SHARE_FOR_CLASH = 0.6  # of the time; the rest is kept for the whole case
@@ -35,6 +36,7 @@ class Mend:
 
 def find_mends(case: Case, clash: Sequence[Condition], judge: Judge) -> tuple[list[Mend], bool]:
     """Those that mend the whole case come first. Also returns whether there was time to try every change."""
+    clash = [*clash, *shaping(case, [case.project_by_name[p.name] for p in keeping(case, clash).projects])]
     whole_clock = judge.clock
     judge.clock = whole_clock.within(_SHARE_FOR_CLASH * whole_clock.remaining)
     mends: list[Mend] = []

@@ -4,11 +4,13 @@ import math
 from collections.abc import Callable, Collection, Sequence
 from itertools import combinations
 
-from renewal_mzn.case.model import Case
+from renewal_mzn.case.model import Case, Starts
 from renewal_mzn.errors import SolverError
-from renewal_mzn.scheduling.checker import Occupation, check
-from renewal_mzn.scheduling.explanation.conditions import Condition, conditions_of, keeping, required
-from renewal_mzn.scheduling.feasibility import Judge
+from renewal_mzn.scheduling.checker import check
+from renewal_mzn.scheduling.costless import required
+from renewal_mzn.scheduling.explanation.conditions import Condition, conditions_of, first_way, keeping
+from renewal_mzn.scheduling.feasibility import Judge, hopeless_jobs
+from renewal_mzn.scheduling.occupation import Occupation
 from renewal_mzn.scheduling.problem import SLACK, Problem
 
 _MOST_GROUPS = 30  # of one size, when all groups of projects are tried from the smallest up
@@ -89,11 +91,8 @@ class Narrowing:
         if math.comb(len(names), 2) <= _MOST_GROUPS or self.judge.clock.expired:
             return names
         problem = Problem(keeping(self.case, conditions_of(self.case, names)))
-        for project, tasks, is_possible in zip(
-            problem.case.projects, problem.tasks_of, problem.is_possible, strict=True
-        ):
-            if not is_possible or (problem.needs[tasks] > problem.available + SLACK).any():
-                return self._required_behind({project.name})
+        if hopeless := hopeless_jobs(problem):
+            return self._required_behind({problem.case.projects[problem.jobs[hopeless[0]].ways[0]].name})
         troubled: set[str] = set()
         for seed in range(_DRAFTS):
             starts = problem.as_starts(self.judge.draft(problem, seed))
@@ -109,9 +108,12 @@ class Narrowing:
 
     def _required_behind(self, names: set[str]) -> list[str]:
         """Those of the projects that must be done, and for the others, the followers that depend on them."""
-        musts = required(self.case)
-        found = set(names)
-        while more := {p.name for p in self.case.projects if (found - set(musts)) & set(p.after)} - found:
+        case, musts = self.case, required(self.case)
+        follows = [
+            (first_way(case, p.name), first_way(case, other)) for p in case.projects for other in p.after
+        ]
+        found = {first_way(case, name) for name in names}
+        while more := {job for job, before in follows if before in found and before not in musts} - found:
             found |= more
         return [name for name in musts if name in found]
 
@@ -126,7 +128,7 @@ class Narrowing:
         return names
 
 
-def _in_trouble(case: Case, starts: dict[tuple[str, str], int]) -> set[str]:
+def _in_trouble(case: Case, starts: Starts) -> set[str]:
     """The projects that have a part in the rules that a schedule breaks."""
     work, troubled = Occupation(case, starts), set()
     for violation in check(case, starts):

@@ -1,11 +1,14 @@
 """Conditions in a planner's words."""
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from datetime import timedelta
 
-from renewal_mzn.case.model import ALL_DAYS, Case, Project, Rule, Settings, Task
-from renewal_mzn.case.timing import describe_period
-from renewal_mzn.scheduling.explanation.conditions import Condition, frozen_start, start_rules
+from renewal_mzn.case.model import ALL_DAYS, Blocking, Case, Project, Rule, Settings, Shifts, Task
+from renewal_mzn.case.timing import concerns, describe_period
+from renewal_mzn.phrases import counted
+from renewal_mzn.scheduling.explanation.conditions import Condition, start_rules
+from renewal_mzn.scheduling.openings import frozen_start, is_forestalled
 
 _WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 _MOST_NAMED = 6
@@ -41,13 +44,37 @@ def span(window: Project | Task | Rule, settings: Settings) -> str:
 
 
 def times(rule: Rule, settings: Settings) -> str:
-    parts = [span(rule, settings)]
-    if rule.days != ALL_DAYS:
-        parts.append("on " + ", ".join(_WEEKDAYS[day] for day in sorted(rule.days)))
+    parts = [span(rule, settings), _on(rule.days)]
     if (rule.from_hour, rule.to_hour) != (0, 24):
-        hours = (divmod(round(60 * hour), 60) for hour in (rule.from_hour, rule.to_hour))
-        parts.append("between " + " and ".join(f"{hour:02}:{minute:02}" for hour, minute in hours))
+        parts.append(f"between {_clock(rule.from_hour)} and {_clock(rule.to_hour)}")
     return " ".join(filter(None, parts)) or "throughout the horizon"
+
+
+def _on(days: frozenset[int]) -> str:
+    return "" if days == ALL_DAYS else "on " + ", ".join(_WEEKDAYS[day] for day in sorted(days))
+
+
+def _clock(hour: float) -> str:
+    return "{:02}:{:02}".format(*divmod(round(60 * hour), 60))
+
+
+def work_of(case: Case, project: Project) -> str:
+    """`18 periods of work`, or `12 shifts of 7 hours from 22:00 on Mon, Tue`."""
+    plain, by_pattern = sum(task.duration for task in project.tasks if not task.shifts), Counter[Shifts]()
+    for task in project.tasks:
+        if task.shifts:
+            by_pattern[task.shifts] += task.duration
+    parts = [f"{periods(plain)} of work"] if plain else []
+    parts += [
+        f"{counted(n, 'shift')} of {counted(s.hours, 'hour')} from {_clock(s.from_hour)} {_on(s.days)}".strip()
+        for s, n in by_pattern.items()
+    ]
+    skips = any(t.shifts and concerns(ban, t) for ban in case.rules_of("ban") for t in project.tasks)
+    return listed(parts) + (" (outside its bans)" if skips else "")
+
+
+def job_name(case: Case, project: str) -> str:
+    return case.project_by_name[project].choice or project
 
 
 def rows(rules: Sequence[Rule]) -> str:
@@ -59,8 +86,13 @@ def rows(rules: Sequence[Rule]) -> str:
 
 def rule_name(rule: Rule, settings: Settings) -> str:
     kind = "fixed restriction" if rule.kind == "restriction" else rule.kind
-    subject = " ".join(filter(None, [rule.project, rule.task, rule.link]))
+    subject = _subject(rule)
     return f"the {kind}{f' on {subject}' if subject else ''} {times(rule, settings)}{rows([rule])}"
+
+
+def _subject(rule: Rule) -> str:
+    blocked = listed(dict.fromkeys(each.link for each in rule.blockings))
+    return " ".join(filter(None, [rule.project, rule.task, rule.link, blocked]))
 
 
 def task_of(case: Case, condition: Condition) -> Task:
@@ -69,8 +101,9 @@ def task_of(case: Case, condition: Condition) -> Task:
 
 def name_of(case: Case, condition: Condition) -> str:
     if condition.rule >= 0:
-        rule = case.rules[condition.rule]
-        return " ".join(filter(None, [rule.project, rule.task, rule.link])) or "all"
+        return _subject(case.rules[condition.rule]) or "all"
+    if condition.kind == "project":
+        return job_name(case, condition.subject)
     joint = ", " if condition.kind in ("after", "not_with") else " "
     return joint.join(filter(None, [condition.subject, condition.detail]))
 
@@ -95,7 +128,7 @@ def _about_rule(case: Case, rule: Rule, tasks: Sequence[Task]) -> str:
         who = " ".join(filter(None, [rule.project, rule.task]))
         return f"Work{f' of {who}' if who else ''}{f' on {rule.link}' if rule.link else ''} is banned {when}."
     if rule.kind == "restriction":
-        taken = listed(f"{each.amount:.10g} trains per hour from {each.link}" for each in rule.blockings)
+        taken = listed(f"{each.amount:.10g} trains per hour from {_side(each)}" for each in rule.blockings)
         return f"A fixed restriction takes {taken} {when}."
     if rule.kind == "reserve":
         if rule.link is None:
@@ -111,9 +144,14 @@ def _about_rule(case: Case, rule: Rule, tasks: Sequence[Task]) -> str:
     return f"The budget is {value} {when}. In all, {spenders}."
 
 
+def _side(blocking: Blocking) -> str:
+    details = [blocking.track and f"track {blocking.track}", blocking.heading != "both" and "one direction"]
+    return blocking.link + "".join(f" ({detail})" for detail in details if detail)
+
+
 def _blockers(links: set[str], tasks: Sequence[Task]) -> str:
     blockers = listed(
-        f"{task.project} {task.name} takes {blocking.amount:g} from {blocking.link}"
+        f"{task.project} {task.name} takes {blocking.amount:g} from {_side(blocking)}"
         for task in tasks
         for blocking in task.blockings
         if blocking.link in links
@@ -135,13 +173,16 @@ def _about_resource(case: Case, condition: Condition, tasks: Sequence[Task]) -> 
 def _about_project(case: Case, condition: Condition) -> str:
     settings, name = case.settings, condition.subject
     project = case.project_by_name[name]
-    work, resting = sum(task.duration for task in project.tasks), project.tasks[:-1]
+    resting = project.tasks[:-1]
     match condition.kind:
         case "project":
             why = "has no cancel_cost" if project.cancel_cost is None else "has begun in the frozen past"
-            return f"{name} {why}, so its {periods(work)} of work must be done."
+            if project.choice is None:
+                return f"{name} {why}, so its {work_of(case, project)} must be done."
+            ways = listed((f"{way.name}, with {work_of(case, way)}" for way in case.ways_of[name]), "or")
+            return f"{project.choice} {why}, so it must be done as {ways}."
         case "after":
-            return f"{name} starts only after {condition.detail} has been done."
+            return f"{name} starts only after {job_name(case, condition.detail)} has been done."
         case "project_window":
             return f"{name} may work only {span(project, settings)}."
         case "task_window":
@@ -149,8 +190,11 @@ def _about_project(case: Case, condition: Condition) -> str:
         case "pinned":
             pin = describe_period(task_of(case, condition).start or 0, settings)
             return f"{name} {condition.detail} is pinned to start in {pin}."
+        case "min_rest" if any(task.shifts for task in project.tasks):
+            limits = listed(f"{periods(t.min_rest)} after {t.name}" for t in resting if t.min_rest)
+            return f"{name} must rest at least {limits}."
         case "min_rest":
-            least = work + sum(task.min_rest for task in resting)
+            least = sum(task.duration for task in project.tasks) + sum(task.min_rest for task in resting)
             return f"With its minimum rests, {name} spans at least {periods(least)}."
         case "max_rest":
             limits = listed(
@@ -167,4 +211,6 @@ def _about_project(case: Case, condition: Condition) -> str:
         if (start := frozen_start(case, task)) is not None
     )
     held = f"{name} {begun}" if begun else f"{name} starts later"
+    if is_forestalled(case, project):
+        held = f"{name} is ruled out: {project.choice} has begun in another way"
     return f"The past is frozen up to {last_period(settings.freeze_until, settings)}, so {held}."
