@@ -213,6 +213,7 @@ def test_a_ban_that_shifts_skip_is_named_where_lifting_it_helps():
         "Work is banned from period 5 to period 8 (row 2).",
     ]
     assert explanation.mends == [
+        "Give P a cancel_cost, so that it can be left out.",
         "Let P work up to period 21; period 20 is not enough.",
         "Lift the ban from period 5 to period 8 (row 2).",
     ]
