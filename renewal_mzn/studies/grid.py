@@ -1,7 +1,8 @@
 """The points of a sweep: a case with each combination of the varied values."""
 
+import hashlib
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import product
 from typing import Literal
@@ -82,6 +83,12 @@ def grid_of(
     if faults:
         raise InputError(dict.fromkeys(faults))
     return points
+
+
+def fingerprint_of(points: Sequence[Point], of_case: Callable[[Case], str]) -> str:
+    """Hashing a national case takes a while, and points on one calendar differ only in what is varied."""
+    cases = {tuple(getattr(p.case.settings, name) for name in CALENDAR): p.case for p in points}
+    return hashlib.sha256("".join(map(of_case, cases.values())).encode()).hexdigest()
 
 
 def setting_named(name: str) -> str | None:

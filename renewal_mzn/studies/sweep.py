@@ -8,12 +8,14 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from renewal_mzn.case.fingerprint import fingerprint, format_1_fingerprint
+from renewal_mzn.case.model import Case
 from renewal_mzn.errors import InputError, bad_input
 from renewal_mzn.files import remove
 from renewal_mzn.reporting.folder import RESULT_FILES, write_result
 from renewal_mzn.results.record import Record
 from renewal_mzn.results.storage import SUMMARY
-from renewal_mzn.studies.grid import Point
+from renewal_mzn.studies.grid import Point, fingerprint_of
 from renewal_mzn.studies.output import claim_folder, save_figure, saving, shown_figure, write_table
 from renewal_mzn.studies.sweep_table import SweepTable
 
@@ -57,12 +59,15 @@ class SweepFolder:
             return {}
         if not any((self.path / POINTS).glob(f"*/{SUMMARY}")):
             return {}  # there is nothing to lose
-        if changed := _changed(self._earlier, summary):
+        saved, earlier = self._load(), self._earlier
+        if self._is_of_format_1(saved, earlier):
+            self._check_costs_still_hold(summary["options"]["command"])
+            earlier = earlier | {"fingerprint": summary["fingerprint"]}
+        if changed := _changed(earlier, summary):
             raise bad_input(
                 f"{changed} changed since the sweep in {self.path} was begun",
                 "undo that, or give --out a new folder" + (" and leave out --resume" if resume else ""),
             )
-        saved = self._load()
         if resume:
             # A point that found nothing in its time gets another try.
             return {number: result for number, result in saved.items() if result.status != "unknown"}
@@ -84,6 +89,23 @@ class SweepFolder:
             write_table(sweep.table, stage / TABLE)
             if with_plot:
                 save_figure(sweep._draw, _SIZE, stage / PLOT)
+
+    def _is_of_format_1(self, saved: Mapping[int, Record], earlier: Mapping[str, Any]) -> bool:
+        """Whether these very files were swept when results had format 1."""
+        is_old = any(result.summary["format_version"] == 1 for result in saved.values())
+        return is_old and earlier.get("fingerprint") == fingerprint_of(self._points, format_1_fingerprint)
+
+    def _check_costs_still_hold(self, command: str) -> None:
+        def costed(case: Case) -> Case:
+            return case if command == "plan" else replace(case, relations=(), demand=())
+
+        now = fingerprint_of(self._points, lambda case: fingerprint(costed(case)))
+        if now != fingerprint_of(self._points, lambda case: format_1_fingerprint(costed(case))):
+            raise bad_input(
+                f"the sweep in {self.path} was begun by an earlier version, whose costs for this case no "
+                "longer hold (see docs/upgrading.md)",
+                "give --out a new folder, and leave out --resume",
+            )
 
     def _folder_of(self, point: Point) -> Path:
         return self.path / POINTS / f"{point.number:0{len(str(len(self._points)))}d}"

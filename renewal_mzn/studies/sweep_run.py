@@ -1,6 +1,5 @@
 """Solve the points of a sweep, and save each as it finishes."""
 
-import hashlib
 import math
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
@@ -14,7 +13,7 @@ from renewal_mzn.results.record import Record
 from renewal_mzn.solving.clock import Clock, outer_clock
 from renewal_mzn.solving.processes import usable_cores
 from renewal_mzn.solving.workers import open_workers
-from renewal_mzn.studies.grid import CALENDAR, Point, setting_named
+from renewal_mzn.studies.grid import Point, fingerprint_of, setting_named
 from renewal_mzn.studies.nesting import Solve, keeping_time_to_write, nested_in
 from renewal_mzn.studies.output import Say
 from renewal_mzn.studies.sweep import Sweep, SweepFolder
@@ -81,8 +80,6 @@ def _describe(points: Sequence[Point], options: Mapping[str, Any]) -> dict[str, 
     first, command = points[0], options["command"]
     vary = {name: list(dict.fromkeys(point.values[name] for point in points)) for name in first.values}
     idle = [name for name in vary if setting_named(name) in _WITHOUT_EFFECT[command]]
-    # Hashing a national case takes a while. Points on one calendar differ only in what `vary` says.
-    cases = {tuple(getattr(p.case.settings, name) for name in CALENDAR): p.case for p in points}
     return {
         "command": "sweep",
         "case": first.case.name,
@@ -91,7 +88,7 @@ def _describe(points: Sequence[Point], options: Mapping[str, Any]) -> dict[str, 
         "options": {
             name: value.item() if hasattr(value, "item") else value for name, value in options.items()
         },
-        "fingerprint": hashlib.sha256("".join(map(fingerprint, cases.values())).encode()).hexdigest(),
+        "fingerprint": fingerprint_of(points, fingerprint),
         "notes": [*first.case.notes, *(f"{name} does not change the cost of `{command}`." for name in idle)],
     }
 

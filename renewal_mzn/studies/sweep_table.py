@@ -43,7 +43,10 @@ def sweep_table(points: Sequence[Point], results: Mapping[int, Record], command:
         return pd.Series(values, dtype="float64")
 
     found: dict[str, Any] = {"status": [summary.get("status", UNFINISHED) for summary in summaries]}
-    found |= {name: numbers([summary.get(name) for summary in summaries]) for name in _FIGURES[command]}
+    figures = _FIGURES[command]
+    if any(project.choice_cost for project in points[0].case.projects):
+        figures += ("choice_cost",)
+    found |= {name: numbers([summary.get(name) for summary in summaries]) for name in figures}
     for resource in points[0].case.resources:
         peaks = [summary.get("resource_peaks", {}).get(resource.name) for summary in summaries]
         found[f"peak:{resource.name}"] = numbers(peaks)

@@ -37,17 +37,30 @@ def test_known_coefficients_are_recovered(tmp_path):
     assert (tmp_path / "calibration.png").read_bytes().startswith(b"\x89PNG")
 
 
+def assert_evaluate_confirms_the_last_sample(case, found):
+    last = found.samples.iloc[-1]
+    schedule = found.schedules[found.schedules["sample"] == last["sample"]].drop(columns="sample")
+    result = evaluate(case, schedule, settings=found.settings, explain=False, threads=1)
+    assert result.status == "feasible"
+    assert result.summary["traffic_cost"] == approx(last["traffic_cost"])
+    assert result.summary["disruption_cost"] == approx(last["estimate_after"])
+
+
 def test_the_reports_case_gets_its_caveats_and_samples_that_evaluate_confirms():
     found = calibrate(EXAMPLES / "report", samples=30)
     assert not found.summary["coordination_is_identified"]
     notes = " ".join(found.summary["notes"])
     assert "B^UB is the same" in notes and "The fit is poor" in notes
-    last = found.samples.iloc[-1]
-    schedule = found.schedules[found.schedules["sample"] == last["sample"]].drop(columns="sample")
-    result = evaluate(EXAMPLES / "report", schedule, settings=found.settings)
-    assert result.status == "feasible"
-    assert result.summary["traffic_cost"] == approx(last["traffic_cost"])
-    assert result.summary["disruption_cost"] == approx(last["estimate_after"])
+    assert_evaluate_confirms_the_last_sample(EXAMPLES / "report", found)
+
+
+def test_samples_of_booked_works_take_each_way_of_a_choice():
+    case = read_case(EXAMPLES / "booked-fortnight", {"cycle_days": 7})
+    found = calibrate(case, samples=9)
+    ways = found.schedules[found.schedules["project"].str.startswith("Bridge")]
+    assert list(ways["sample"]) == list(range(1, 10)) and ways["project"].nunique() == 2
+    assert not found.samples["cancelled_projects"].any()
+    assert_evaluate_confirms_the_last_sample(case, found)
 
 
 @pytest.mark.parametrize("name", ["report", "two-way-week"])

@@ -6,20 +6,23 @@ import subprocess
 import sys
 from dataclasses import replace
 from datetime import date
+from pathlib import Path
 
 import pytest
 
 import renewal_mzn
 from renewal_mzn import InputError, OutputError, load_result, read_case, sweep
 from renewal_mzn.bundle import EXAMPLES
+from renewal_mzn.case.fingerprint import format_1_fingerprint
 from renewal_mzn.case.model import Case, Project, Resource, Rule, Settings, Task
 from renewal_mzn.case.writing.write import write_case
 from renewal_mzn.cli import main
 from renewal_mzn.solving.clock import outer_clock
-from renewal_mzn.studies.grid import grid_of
+from renewal_mzn.studies.grid import fingerprint_of, grid_of
 from tests.support.command_line import is_alive, solver_family, wait_for
 from tests.support.locks import lock
 
+STORED = Path(__file__).parents[1] / "stored" / "sweep-v1"  # its second point is unfinished
 QUICK = {"command": "schedule", "method": "search", "iterations": 30, "threads": 1}  # needs no solver
 
 
@@ -171,6 +174,35 @@ def test_a_different_sweep_never_touches_an_earlier_one(tmp_path, resume):
         with pytest.raises(InputError, match=message):
             sweep(case, tmp_path, resume=resume, **options | changed)
     assert files_in(tmp_path) == before
+
+
+def test_a_sweep_stored_in_format_1_is_resumed(tmp_path):
+    out = shutil.copytree(STORED, tmp_path / "out")
+    found = sweep(EXAMPLES / "report", out, vary={"periods": [35, 40]}, resume=True, **QUICK)
+    assert (found.summary["resumed"], found.summary["finished"], found.table["cost"][0]) == (1, 2, 31.75)
+    assert rows_of(out / "sweep.csv")[0] == rows_of(STORED / "sweep.csv")[0]
+
+
+def test_points_of_format_1_are_not_mixed_with_costs_that_are_counted_otherwise(tmp_path):
+    """Format 1 widened this ban to whole periods."""
+    case = replace(read_case(EXAMPLES / "report"), rules=(Rule("ban", from_hour=1, to_hour=2),))
+    out, vary = shutil.copytree(STORED, tmp_path / "out"), {"periods": [35, 40]}
+    old = fingerprint_of(grid_of(case, None, vary), format_1_fingerprint)
+    record = json.loads((out / "sweep.json").read_text(encoding="utf-8")) | {"fingerprint": old}
+    (out / "sweep.json").write_text(json.dumps(record), encoding="utf-8")
+    before = files_in(out)
+    with pytest.raises(InputError, match="begun by an earlier version"):
+        sweep(case, out, vary=vary, resume=True, **QUICK)
+    assert files_in(out) == before
+
+
+def test_works_as_they_are_booked_give_their_known_optima():
+    table = sweep(
+        EXAMPLES / "booked-fortnight", vary={"cycle_days": [1, 7]}, method="bilevel", threads=1
+    ).table
+    assert list(table["cost"]) == pytest.approx([445.1120, 432.6251], abs=1e-4)
+    parts = table["traffic_cost"] + table["resource_cost"] + table["choice_cost"]
+    assert list(parts) == pytest.approx(list(table["cost"]))
 
 
 def test_a_table_that_is_open_in_excel_ends_no_sweep(tmp_path, monkeypatch, caplog):
