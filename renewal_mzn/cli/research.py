@@ -13,9 +13,14 @@ def add_commands(commands: Commands) -> None:
         "export",
         "write a case's .dzn files, and print the minizinc commands that solve them",
         _export,
-        "case --set --solver --quiet",
+        "case --set --solver --start --quiet",
     )
     export.add_argument("--out", metavar="DIR", required=True, help="the folder for the data and the models")
+    export.add_argument(
+        "--result",
+        metavar="DIR",
+        help="a result of plan: adds its last master problem, with the cuts of any --schedule",
+    )
     add_model_flags(export)
     add_day_flags(export)
 

@@ -1,5 +1,6 @@
 """`export`: a case as MiniZinc files, and the plain `minizinc` commands that solve them."""
 
+import json
 import os
 import shlex
 import subprocess
@@ -12,11 +13,14 @@ from typing import NamedTuple
 from renewal_mzn.bundle import MODELS
 from renewal_mzn.case.model import Case, Starts
 from renewal_mzn.case.reading.read import CaseSource, read_case
-from renewal_mzn.commands.run import Settings, check_choice, prepare_folder, schedule_from
+from renewal_mzn.commands.run import Settings, check_choice, prepare_folder, schedule_from, with_start
 from renewal_mzn.commands.schedule import check_switches
+from renewal_mzn.commands.stored_master import master_of
 from renewal_mzn.commands.traffic import check_model, closures_on, day_number
 from renewal_mzn.errors import bad_input
-from renewal_mzn.files import staged, write_text
+from renewal_mzn.files import current, staged, write_text
+from renewal_mzn.results.record import Record
+from renewal_mzn.results.storage import MASTER
 from renewal_mzn.routing.calendar import TrafficCalendar
 from renewal_mzn.routing.day import remaining_capacity
 from renewal_mzn.routing.flow_layout import FLOW_MODELS, FlowLayout
@@ -26,27 +30,41 @@ from renewal_mzn.scheduling.model_data import Bounds, ModelData, Switches
 from renewal_mzn.scheduling.problem import OBJECTIVES, Problem
 from renewal_mzn.solving.solvers import HIGHS, Solver, find_solver, register
 
+_MASTER_FOLDER = "master"  # its schedule.dzn is not the estimate's
+_TITLES = {
+    "schedule": "To schedule the projects:",
+    "traffic": "To route the day's traffic:",
+    "master": "To solve the master problem:",
+}
+
 
 @dataclass(frozen=True)
 class Export:
-    """`commands` has a shell command for `schedule` and one for `traffic`, where the case has that level."""
+    """`commands` has a shell command for each level that was written: `schedule`, `traffic`, `master`."""
 
     folder: Path
     commands: Mapping[str, str]
     notes: tuple[str, ...]
 
     def __str__(self) -> str:
-        titles = {"schedule": "To schedule the projects:", "traffic": "To route the day's traffic:"}
         lines = [f"Wrote the data and the models to {self.folder}.", *(f"Note: {n}" for n in self.notes)]
         for level, command in self.commands.items():
-            lines += ["", titles[level], f"  {command}"]
+            lines += ["", _TITLES[level], f"  {command}"]
+        if "master" in self.commands:
+            result = _for_shell([_argument(self.folder / _MASTER_FOLDER)])
+            lines += [
+                "",
+                "For the next round, save its output as round.txt, and export again with:",
+                f"  --result {result} --schedule round.txt",
+            ]
         return "\n".join(lines)
 
 
 class _Level(NamedTuple):
     model: Path
     solver: Solver
-    data: dict[str, str]  # by file name
+    data: Mapping[str, str]  # by file name
+    subfolder: str = ""
 
 
 def export(
@@ -63,11 +81,14 @@ def export(
     schedule: object = None,
     model: str = "route",
     cyclic: bool = True,
+    result: Record | str | Path | None = None,
+    start: object = None,
     settings: Settings = None,
 ) -> Export:
     """Write the data of the upper level and of one day's traffic, the models, and the solvers' .msc files.
 
     The arguments mean what they do for `schedule` and `traffic`. The commands run from the current directory.
+    `result`, of `plan` or of an earlier export, adds its last master problem, with the cuts of `schedule`.
     """
     check_choice("objective", objective, OBJECTIVES)
     check_choice("formulation", formulation, FORMULATIONS)
@@ -76,10 +97,12 @@ def export(
         formulation, Switches(min_rest_constraints, max_rest_constraints, event_separation)
     )
     named_solver = None if solver is None else find_solver(solver)
-    source, case = case, read_case(case, settings)
+    source, case = case, with_start(read_case(case, settings), start)
     notes = list(case.notes)
     number = day_number(case, day)
     starts = {} if schedule is None else schedule_from(schedule, case, notes)
+    master = None if result is None else master_of(result, case, None if schedule is None else starts)
+    linear = named_solver if named_solver is not None and named_solver.linear else HIGHS
 
     levels = {}
     if case.projects:
@@ -87,12 +110,17 @@ def export(
         setup = Setup(*choose(problem, formulation, named_solver), switches=switches)
         levels["schedule"] = _upper_level(problem, setup)
     if demand_on(case, [case.settings.weekday(number)]):
-        day_solver = named_solver if named_solver is not None and named_solver.linear else HIGHS
-        if named_solver not in (None, day_solver):
-            notes.append(f"The traffic model is a linear program, so its command uses highs, not {solver}.")
-        levels["traffic"] = _lower_level(case, number, starts, model, bool(cyclic), day_solver)
+        levels["traffic"] = _lower_level(case, number, starts, model, bool(cyclic), linear)
     elif case.demand:
         notes.append(f"Day {number} has no demand. Choose another with --day to export traffic.")
+    if master is not None:
+        levels["master"] = _Level(MODELS / "plan" / master["model"], linear, master["data"], _MASTER_FOLDER)
+    if named_solver not in (None, linear):
+        notes += [
+            f"The {name} model is a linear program, so its command uses highs, not {solver}."
+            for name in levels
+            if name != "schedule"
+        ]
     if not levels:
         raise bad_input(
             f"there is nothing to export: the case has no projects, and no demand on day {number}",
@@ -100,7 +128,10 @@ def export(
         )
     folder = prepare_folder(Path(out), source)
     _copy_models(folder)
-    return Export(folder, {name: _write(level, folder) for name, level in levels.items()}, tuple(notes))
+    commands = {name: _write(level, folder) for name, level in levels.items()}
+    if master is not None:
+        write_text(folder / _MASTER_FOLDER / MASTER, json.dumps(master))
+    return Export(folder, commands, tuple(notes))
 
 
 def _upper_level(problem: Problem, setup: Setup) -> _Level:
@@ -130,13 +161,14 @@ def _copy_models(folder: Path) -> None:
 
 def _write(level: _Level, folder: Path) -> str:
     """Write a level's data and its solver's configuration. Returns the command."""
-    with staged(folder) as stage:
+    own = folder / level.subfolder
+    with staged(own) as stage:
         solver = register(level.solver, stage)
         for name, text in level.data.items():
             (stage / name).write_text(text, encoding="utf-8", newline="")
     if level.solver.bridge is not None:
-        solver = _argument(folder / Path(solver).name)
-    files = [folder / "mzn" / level.model.relative_to(MODELS), *(folder / name for name in level.data)]
+        solver = _argument(current(own / Path(solver).name))
+    files = [folder / "mzn" / level.model.relative_to(MODELS), *(current(own / name) for name in level.data)]
     return _for_shell(["minizinc", "--solver", solver, *map(_argument, files)])
 
 

@@ -1,5 +1,6 @@
 """The commands that `export` prints are run as printed."""
 
+import json
 import re
 import shlex
 import shutil
@@ -10,13 +11,16 @@ from pathlib import Path
 import pytest
 from pytest import approx
 
-from renewal_mzn import InputError, export, read_case, traffic
+from renewal_mzn import InputError, evaluate, export, load_result, plan, read_case, schedule, traffic
 from renewal_mzn.bundle import MODELS
 from renewal_mzn.case.model import Case, Demand, Link, Project, Relation, Resource, Route, Settings, Task
 from renewal_mzn.cli import main
+from renewal_mzn.reporting.folder import write_result
+from tests.support.exact_estimate import exact_case
 
 DATA = Path(__file__).parents[2] / "data"
-REPORT = DATA / "report"
+REPORT, BOOKED = DATA / "report", DATA / "booked-fortnight"
+BOOKED_OPTIMUM = 445.1120
 NAMES = ("Malmö", "a\\(1+1)", 'it\'s "so"', "50% $HOME")
 
 # The files of data/report-dzn, and the options with which `export` writes them.
@@ -123,3 +127,78 @@ def test_the_shipped_dzn_files_are_what_export_writes(tmp_path, name, options):
 def test_gecode_alone_solves_the_shipped_schedule_data():
     files = MODELS / "schedule" / "starts.mzn", DATA / "report-dzn" / "schedule.dzn"
     assert figure(run(shlex.join(["minizinc", "--solver", "gecode", *map(str, files)])), "estimate") == 26.625
+
+
+def test_works_as_they_are_booked_have_the_estimate_of_schedule(tmp_path):
+    least = schedule(BOOKED, method="exact", solver="highs", threads=1).cost
+    assert figure(run(export(BOOKED, tmp_path).commands["schedule"]), "estimate") == approx(least)
+
+
+@pytest.mark.parametrize("cycle_days", [1, 7])
+def test_a_cycle_with_night_shifts_has_the_cost_of_traffic(tmp_path, first_round, cycle_days):
+    options = {"day": 5, "schedule": first_round, "settings": {"cycle_days": cycle_days}}
+    expected = traffic(BOOKED, **options).cost
+    printed = run(export(BOOKED, tmp_path, **options).commands["traffic"])
+    assert expected > 0 and figure(printed, "traffic cost") == approx(expected, abs=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"formulation": "report"}, "report's formulation has no shifts"),
+        ({"model": "relation", "settings": {"cycle_days": 7}}, "cycle_days"),
+    ],
+)
+def test_the_reports_own_models_name_what_they_lack(tmp_path, options, message):
+    with pytest.raises(InputError, match=message):
+        export(BOOKED, tmp_path, **options)
+    assert not any(tmp_path.iterdir())
+
+
+@pytest.fixture(scope="module")
+def first_round(tmp_path_factory):
+    """The folder of a plan that stopped with a gap."""
+    folder = tmp_path_factory.mktemp("plan")
+    result = plan(BOOKED, method="bilevel", iterations=1, threads=1)
+    assert result.bound < BOOKED_OPTIMUM - 1
+    return write_result(result, folder, presentation=False)
+
+
+def test_rounds_by_hand_reach_the_optimum(tmp_path, monkeypatch, capsys, first_round):
+    monkeypatch.chdir(tmp_path)
+    flags, bounds = ["--result", str(first_round)], []
+    for _ in range(8):
+        assert main(["export", str(BOOKED), "--out", "by hand", *flags]) == 0
+        *_, command, _, _, again = capsys.readouterr().out.splitlines()
+        Path("round.txt").write_text(printed := run(command), encoding="utf-8")
+        bounds.append(figure(printed, "cost with the cuts so far"))
+        if bounds[-1] > evaluate(BOOKED, "round.txt", threads=1, explain=False).cost - 1e-3:
+            break
+        flags = shlex.split(again)
+    assert len(bounds) > 1 and bounds == sorted(bounds)
+    assert bounds[-1] == approx(BOOKED_OPTIMUM, abs=1e-3)
+
+
+def test_the_columns_of_a_plan_come_with_its_cuts(tmp_path):
+    case = replace(exact_case(cancel_cost=None, periods=5), settings=Settings(5, 24, 24, move_cost=1))
+    start = {(f"P{n}", "work"): 1 + n % 2 for n in range(4)}
+    result = plan(case, method="columns", start=start, threads=1)
+    command = export(case, tmp_path, result=result, start=start, solver="cbc").commands["master"]
+    assert all(name in command for name in ("cbc.msc", "columns.mzn", "cuts.dzn", "columns.dzn"))
+    assert figure(run(command), "cost with the cuts so far") == approx(result.cost, abs=1e-3)
+
+
+def test_a_master_is_only_exported_with_its_own_case_and_a_valid_schedule(tmp_path, first_round):
+    def refusal(**options):
+        with pytest.raises(InputError) as caught:
+            export(BOOKED, tmp_path / "out", **{"result": first_round} | options)
+        return str(caught.value)
+
+    assert "same --set and --start" in refusal(settings={"overlap": "sum"})
+    assert "breaks a rule" in refusal(schedule={("Rails up", "W1"): 20})
+    assert "holds no master problem" in refusal(result=tmp_path)
+    master = load_result(first_round).master
+    for damage in ("{", "[]", json.dumps(master | {"data": master["data"] | {"../mine.txt": ""}})):
+        (tmp_path / "master.json").write_text(damage, encoding="utf-8")
+        assert "cannot be read" in refusal(result=tmp_path)
+    assert not (tmp_path / "out").exists()

@@ -37,6 +37,7 @@ SCHEDULE = TableSchema(
     key=("project", "task"),
 )
 _HINTS = ("end", "end_date", "planned_start")  # they only tell which of start and start_date was edited
+_MINIZINC_ENDINGS = ({"project": "-" * 10}, {"project": "=" * 10})  # under a master problem's answer
 _FORMS = "a CSV file, an .xlsx workbook or a result folder with the columns project, task and start"
 
 
@@ -55,6 +56,7 @@ def read_starts(
     if table.is_whole and not {"start", "start_date"} & set(table.columns):
         table.fault(None, "start", "the column is missing", f"give {_FORMS}")
     calendar = Calendar.of(case.settings)
+    table.rows = [row for row in table.rows if row.cells not in _MINIZINC_ENDINGS]
     _drop_ways_not_taken(table, case)
     _parse(table, calendar)
     tasks = _match_tasks(table, case, lenient)
