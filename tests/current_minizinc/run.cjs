@@ -35,14 +35,12 @@ async function startWorker(onMessage) {
 
 async function main() {
   const messages = [];
-  let send;
   for await (const line of readline.createInterface({ input: process.stdin })) {
     const run = JSON.parse(line);
-    send ??= await startWorker((message) => messages.push(message));
+    // A fresh worker for each run: Chuffed leaves global state, and a worn one can write garbage for a float.
+    const send = await startWorker((message) => messages.push(message));
     await send({ jsonStream: true, ...run });
     console.log(JSON.stringify(messages.splice(0)));
-    // A worker is slow to start, so it is kept. But Chuffed leaves global state, and aborts on a second run.
-    if (run.args.includes("chuffed")) send = undefined;
   }
 }
 

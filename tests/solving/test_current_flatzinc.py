@@ -12,19 +12,20 @@ from pytest import approx
 
 from renewal_mzn import evaluate, plan, schedule
 from renewal_mzn.bundle import MODELS
+from renewal_mzn.case.capacity import closures_of
 from renewal_mzn.case.model import Case, Project, Resource, Settings, Task, on_links
 from renewal_mzn.planning.bilevel import MASTER
 from renewal_mzn.planning.cuts import CutPool
-from renewal_mzn.planning.relaxation import Relaxation
+from renewal_mzn.planning.losses import closures_in
+from renewal_mzn.planning.master import Master, Relaxation
 from renewal_mzn.routing.calendar import TrafficCalendar
 from renewal_mzn.scheduling.model_data import Bounds, ModelData, Switches
 from renewal_mzn.scheduling.problem import Problem
 from renewal_mzn.solving import driver, flatzinc
 from renewal_mzn.solving.clock import Clock
 from renewal_mzn.solving.solvers import BRIDGES, HIGHS, register
-from renewal_mzn.solving.workers import Workers
 from tests.support.bookings import restriction
-from tests.support.current_build import case_with_every_rule, current_minizinc, least_estimate
+from tests.support.current_build import case_with_every_rule, least_estimate, planned
 from tests.support.tiny_cases import DATA
 
 
@@ -43,38 +44,31 @@ def compile_for(run, solver, folder, model, data, flags):
 
 
 @pytest.fixture
-def switch_compiler(monkeypatch, tmp_path_factory):
-    """A function that gives `compile_linear` the current compiler. Its list fills with the models' names.
-
-    Each test has a compiler of its own: after many runs, one can write garbage in the place of a float.
-    """
+def switch_compiler(current_minizinc, monkeypatch, tmp_path_factory):
+    """A function that gives `compile_linear` the current compiler. Its list fills with the models' names."""
     names = []
 
     def compile_linear(model, data, clock=None):
         names.append(model.stem)
         folder, name = tmp_path_factory.mktemp("bridge"), model.relative_to(MODELS).as_posix()
-        text, output_model, _ = compile_for(run, HIGHS, folder, name, data, driver.COMPILE_FLAGS)
+        text, output_model, _ = compile_for(current_minizinc, HIGHS, folder, name, data, driver.COMPILE_FLAGS)
         flat = flatzinc.parse(text)
         flatzinc.name_outputs(flat, output_model)
         return flat
 
     def switch():
         monkeypatch.setattr(driver, "compile_linear", compile_linear)
+        monkeypatch.setenv("RENEWAL_MZN_CACHE", "off")
         return names
 
-    with current_minizinc() as run:
-        yield switch
+    return switch
 
 
 def test_the_reports_schedule_has_the_same_true_cost(switch_compiler):
     compiled = switch_compiler()
-    result = evaluate(DATA / "report", DATA / "report-least-blocking.csv", threads=1)
+    result = evaluate(DATA / "report", DATA / "report-least-blocking.csv", explain=False, threads=1)
     assert result.cost == approx(110.6221, abs=1e-4)
     assert "route" in compiled
-
-
-def without_waiting(case):
-    return replace(case, relations=tuple(replace(relation, max_wait_hours=0) for relation in case.relations))
 
 
 def with_one_pinned_task(case, blockings):
@@ -89,17 +83,12 @@ def with_a_closed_link(case):
 
 
 @pytest.mark.parametrize(
-    ("method", "master", "case"),
-    [
-        ("bilevel", "master", case_with_every_rule("sum")),
-        ("columns", "columns", without_waiting(case_with_every_rule("max"))),
-    ],
-    ids=["bilevel with waiting", "columns without"],
+    ("name", "master"), [("bilevel with waiting", "master"), ("columns without waiting", "columns")]
 )
-def test_a_plan_has_the_same_cost_and_bound(switch_compiler, method, master, case):
-    expected = plan(case, method=method, threads=1)
+def test_a_plan_has_the_same_cost_and_bound(switch_compiler, name, master):
+    expected = planned(name)
     compiled = switch_compiler()
-    result = plan(case, method=method, threads=1)
+    result = plan(expected.case, method=expected.summary["options"]["method"], explain=False, threads=1)
     assert (result.cost, result.bound) == approx((expected.cost, expected.bound), rel=1e-5)
     assert {"route", master} <= set(compiled)
     # One project must be done. Unless its columns are priced too, the gap stays wide.
@@ -110,14 +99,16 @@ def test_a_master_may_have_arrays_that_are_empty_or_wholly_fixed(switch_compiler
     compiled, case = switch_compiler(), case_with_every_rule("max")
     without_days = with_one_pinned_task(replace(case, demand=()), {"A-C": 2})
     for special in (with_one_pinned_task(case, {}), with_a_closed_link(case), without_days):
-        problem = Problem(special)
-        pool = CutPool(problem, TrafficCalendar(special, Workers(), None))
-        relaxation = Relaxation(MASTER, [ModelData(problem, HIGHS).dzn(Bounds())], pool, Clock())
+        problem, calendar = Problem(special), TrafficCalendar(special)
+        calendar.compile(Clock())
+        pool, starts = CutPool(problem, calendar, Clock()), {special.tasks[0].key: 3}
+        relaxation = Relaxation(Master(MASTER, [ModelData(problem, HIGHS).dzn(Bounds())], pool, Clock()))
         assert relaxation.solve(Clock())
-        assert relaxation.blocked() == approx(problem.blocked({special.tasks[0].key: 3}))
+        for cycle, lost in zip(calendar.cycles, pool.losses.lost(relaxation.terms), strict=True):
+            assert closures_in(lost).key == calendar.closures(closures_of(special, starts), cycle).key
         relaxation.cut_off(Clock())
         assert relaxation.solve(Clock())
-        assert relaxation.cut_off(Clock()) == (0, approx(0, abs=1e-6))
+        assert not relaxation.cut_off(Clock())
     assert compiled.count("master") == 3
 
 
@@ -155,12 +146,6 @@ def case_and_optimum(name):
 WARM_STARTS = {"every rule": [2, 5, 6, 3], "jobs": [1, 4, 1, 4, 0, 0, 0, 0]}
 
 
-@pytest.fixture(scope="module")
-def run():
-    with current_minizinc() as run:
-        yield run
-
-
 @pytest.mark.parametrize(
     ("bridge", "formulation", "name"),
     [
@@ -174,14 +159,16 @@ def run():
         ("cp-sat", "starts", "fixed jobs"),
     ],
 )
-def test_a_bridge_finds_the_same_optimum(run, tmp_path, bridge, formulation, name):
+def test_a_bridge_finds_the_same_optimum(current_minizinc, tmp_path, bridge, formulation, name):
     case, least = case_and_optimum(name)
     problem, solver = Problem(case), BRIDGES[bridge]
     data, warm_start = ModelData(problem, solver), WARM_STARTS.get(name) if formulation != "report" else None
     texts = [data.dzn(Bounds(), warm_start and np.array(warm_start))]
     texts += [Switches(True, True).dzn()] if formulation == "report" else []
     flags = ["--compile", "--output-mode", "json", "--output-objective"]  # as when solving
-    text, _, command = compile_for(run, solver, tmp_path, f"schedule/{formulation}.mzn", texts, flags)
+    text, _, command = compile_for(
+        current_minizinc, solver, tmp_path, f"schedule/{formulation}.mzn", texts, flags
+    )
     assert bool(flatzinc.parse(text).warm_start) == bool(warm_start)
 
     (path := tmp_path / "model.fzn").write_text(text, "utf-8")

@@ -7,13 +7,12 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from renewal_mzn import export, plan, traffic
-from renewal_mzn.bundle import EXAMPLES, MODELS
+from renewal_mzn import export, traffic
+from renewal_mzn.bundle import EXAMPLES
 from renewal_mzn.scheduling.model_data import Bounds, ModelData
 from renewal_mzn.scheduling.problem import Problem
-from renewal_mzn.solving import driver
 from renewal_mzn.solving.solvers import find_solver
-from tests.support.current_build import SOURCES, case_with_every_rule, current_minizinc, least_estimate
+from tests.support.current_build import SOURCES, case_with_every_rule, least_estimate, planned
 
 FORMULATIONS = [
     ("steps", "highs", "max"),
@@ -23,20 +22,18 @@ FORMULATIONS = [
     ("report", "highs", "sum"),
 ]
 TRAFFIC_MODELS = {"route": "route", "train-type": "train_type", "relation": "relation"}
-PLAN_METHODS = {"bilevel": "master", "columns": "columns"}
 
 
 @pytest.fixture(scope="module")
-def optimum():
+def optimum(current_minizinc):
     """A function that solves a model, and gives the figure on the first line of its output."""
 
     def solve(model, data, solver):
-        last = run(["--solver", solver, model], data)
+        last = current_minizinc(["--solver", solver, model], data)
         assert last.get("status", {}).get("status") == "OPTIMAL_SOLUTION", last
         return float(re.match(r"[a-z ]+ (\S+)\n", last["solution"]["output"]["default"])[1])
 
-    with current_minizinc() as run:
-        yield solve
+    return solve
 
 
 def exported_data(case, folder, level, **options):
@@ -49,7 +46,8 @@ def test_every_model_is_covered():
     assert {name for name in SOURCES if Path(name).name not in included} == {
         *(f"schedule/{formulation}.mzn" for formulation, _, _ in FORMULATIONS),
         *(f"traffic/{name}.mzn" for name in TRAFFIC_MODELS.values()),
-        *(f"plan/{name}.mzn" for name in PLAN_METHODS.values()),
+        "plan/master.mzn",
+        "plan/columns.mzn",
     }
 
 
@@ -66,6 +64,13 @@ def test_a_constraint_solver_takes_a_warm_start(optimum, solver):
     problem = Problem(case_with_every_rule("max"))
     data = ModelData(problem, find_solver("gecode")).dzn(Bounds(), np.array([2, 5, 6, 3]))
     assert optimum("schedule/starts.mzn", [data], solver) == approx(least_estimate("max"), abs=1e-3)
+
+
+@pytest.mark.parametrize(("formulation", "solver"), [("steps", "highs"), ("starts", "chuffed")])
+def test_works_as_they_are_booked_have_the_same_estimate(optimum, tmp_path, formulation, solver):
+    case = EXAMPLES / "booked-fortnight"
+    data = exported_data(case, tmp_path, "schedule", formulation=formulation, solver="gecode")
+    assert optimum(f"schedule/{formulation}.mzn", data, solver) == approx(130)
 
 
 def test_gecode_proves_the_reports_optimum(optimum):
@@ -86,20 +91,14 @@ def test_a_traffic_model_has_the_same_optimum(optimum, tmp_path, model, cyclic, 
 
 
 @pytest.mark.parametrize(
-    ("method", "overlap", "solver"), [("bilevel", "sum", "highs"), ("columns", "max", "coin-bc")]
+    ("name", "model", "solver"),
+    [
+        ("bilevel with waiting", "master.mzn", "highs"),
+        ("bilevel as booked", "master.mzn", "highs"),
+        ("columns without waiting", "columns.mzn", "coin-bc"),
+    ],
 )
-def test_the_last_master_problem_of_a_plan_has_the_same_optimum(
-    optimum, monkeypatch, method, overlap, solver
-):
-    name, solved, solve = f"plan/{PLAN_METHODS[method]}.mzn", [], driver.solve
-
-    def recording(model, data, *arguments, **options):
-        answer = solve(model, data, *arguments, **options)
-        if model == MODELS / name:
-            solved.append((data, answer.values["objective"]))
-        return answer
-
-    monkeypatch.setattr(driver, "solve", recording)
-    plan(case_with_every_rule(overlap), method=method, threads=1)
-    data, expected = solved[-1]
-    assert optimum(name, data, solver) == approx(expected, abs=1e-3)
+def test_the_last_master_problem_of_a_plan_has_the_same_optimum(optimum, name, model, solver):
+    result = planned(name)
+    assert result.master["model"] == model
+    assert optimum(f"plan/{model}", result.master["data"].values(), solver) == approx(result.cost, abs=1e-3)

@@ -5,15 +5,15 @@ import os
 import shutil
 import subprocess
 import threading
-from contextlib import contextmanager
+from dataclasses import replace
 from datetime import date
 from functools import cache
 from pathlib import Path
 
 import pytest
 
-from renewal_mzn import schedule
-from renewal_mzn.bundle import MODELS
+from renewal_mzn import plan, read_case, schedule
+from renewal_mzn.bundle import EXAMPLES, MODELS
 from renewal_mzn.case.model import (
     Case,
     Demand,
@@ -33,32 +33,32 @@ NODE_FOLDER = Path(__file__).parents[1] / "current_minizinc"
 SOURCES = {path.relative_to(MODELS).as_posix(): path.read_text("utf-8") for path in MODELS.rglob("*.mzn")}
 
 
-@contextmanager
-def current_minizinc():
-    """A function that runs MiniZinc among our models, and gives its last message of each type."""
-    is_installed = shutil.which("node") and (NODE_FOLDER / "node_modules" / "minizinc").is_dir()
-    if not is_installed and not os.environ.get("CI"):
-        pytest.skip("needs node, and `npm install --prefix tests/current_minizinc`")
-    assert is_installed
-    turn = threading.Lock()  # a calendar compiles its days in threads
+class CurrentMiniZinc:
+    """Runs MiniZinc among our models, and gives its last message of each type."""
 
-    def run(arguments, data, files=(), outputs=()):
+    def __init__(self):
+        is_installed = shutil.which("node") and (NODE_FOLDER / "node_modules" / "minizinc").is_dir()
+        if not is_installed and not os.environ.get("CI"):
+            pytest.skip("needs node, and `npm install --prefix tests/current_minizinc`")
+        assert is_installed
+        self._turn = threading.Lock()  # a plan compiles in threads
+        command, pipe = ["node", str(NODE_FOLDER / "run.cjs")], subprocess.PIPE
+        self._node = subprocess.Popen(command, stdin=pipe, stdout=pipe, encoding="utf-8")
+
+    def __call__(self, arguments, data, files=(), outputs=()):
         named = {f"data{number}.dzn": text for number, text in enumerate(data)}
         job = {"files": SOURCES | named | dict(files), "args": [*arguments, *named], "outputFiles": outputs}
-        with turn:
-            print(json.dumps(job), file=node.stdin, flush=True)
-            messages = json.loads(node.stdout.readline())
+        with self._turn:
+            print(json.dumps(job), file=self._node.stdin, flush=True)
+            messages = json.loads(self._node.stdout.readline())
         last = {message["type"]: message for message in messages}
         assert last["exit"]["code"] == 0, json.dumps(messages)
         assert "warning" not in last, last["warning"]
         return last
 
-    command = ["node", str(NODE_FOLDER / "run.cjs")]
-    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, encoding="utf-8") as node:
-        try:
-            yield run
-        finally:
-            node.kill()
+    def close(self):
+        self._node.kill()
+        self._node.communicate()
 
 
 def case_with_every_rule(overlap):
@@ -119,3 +119,14 @@ def least_estimate(overlap):
     result = schedule(case_with_every_rule(overlap), method="exact")
     assert result.status == "optimal" and not result.summary["cancelled"]
     return result.cost
+
+
+@cache
+def planned(name):
+    """The result of `plan` with the installed compiler, which has the case and the method."""
+    case = case_with_every_rule("sum" if name == "bilevel with waiting" else "max")
+    if name == "columns without waiting":
+        case = replace(case, relations=tuple(replace(each, max_wait_hours=0) for each in case.relations))
+    if name == "bilevel as booked":
+        case = read_case(EXAMPLES / "booked-fortnight")
+    return plan(case, method=name.split()[0], explain=False, threads=1)
