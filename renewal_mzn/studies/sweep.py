@@ -103,7 +103,7 @@ class SweepFolder:
         if now != fingerprint_of(self._points, lambda case: format_1_fingerprint(costed(case))):
             raise bad_input(
                 f"the sweep in {self.path} was begun by an earlier version, whose costs for this case no "
-                "longer hold (see docs/upgrading.md)",
+                "longer hold",
                 "give --out a new folder, and leave out --resume",
             )
 
