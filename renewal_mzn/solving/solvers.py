@@ -118,11 +118,10 @@ def linear_solver(name: str | None, model: str) -> Solver | None:
     """The named solver, provided that it can take `model`, a linear one with fractional variables."""
     solver = None if name is None else find_solver(name)
     if solver is not None and not solver.linear:
-        lack = "cannot prove a linear program optimal" if solver.floats else "takes integers only"
         raise bad_input(
-            f"{solver.name} {lack}, and {model} is one with fractional (float) variables"
+            f"{solver.name} cannot prove a linear program optimal, and {model} is one"
             if solver.floats
-            else f"{solver.name} {lack}, and {model} has fractional (float) variables",
+            else f"{solver.name} takes integers only, and {model} has fractional (float) variables",
             "use --solver highs or cbc, or another MIP solver of your MiniZinc",
         )
     return solver

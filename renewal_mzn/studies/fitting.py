@@ -71,8 +71,8 @@ def doubt_about_coordination(blocking: np.ndarray, traffic: np.ndarray, interval
         return "B^LB and B^UB keep one ratio in all samples, so ζ is not identified, and was kept."
     if not _varies(upper):
         return (
-            "B^UB is the same in all samples, as it is unless projects are cancelled or blocking weights "
-            "vary. So ζ is not identified: it only sets the estimate's level. What ranks schedules is the "
+            "B^UB is the same in all samples, as it is when they all do the same work at the same weights. "
+            "So ζ is not identified: it only sets the estimate's level. What ranks schedules is the "
             "product of disruption_cost and coordination, so use the two together."
         )
     if not _varies(lower):

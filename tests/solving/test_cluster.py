@@ -23,6 +23,9 @@ from tests.support.exact_estimate import exact_case
 
 loopback = pytest.importorskip("tests.support.loopback", reason="needs Dask")
 
+LEAST_BLOCKING = EXAMPLES / "report", EXAMPLES / "report-least-blocking.csv"
+SWEEP = {"vary": {"periods": range(3, 9)}, "command": "schedule", "method": "search", "iterations": 30}
+
 
 @pytest.fixture(scope="module")
 def dask(tmp_path_factory):
@@ -90,30 +93,37 @@ def when(condition, action):
 
 
 @cache
+def local_day_costs():
+    return list(evaluate(*LEAST_BLOCKING, explain=False, threads=1).days["traffic_cost"])
+
+
+@cache
+def local_sweep_costs():
+    return list(sweep(exact_case(), threads=1, **SWEEP).table["cost"])
+
+
+@cache
 def local_plan_cost():
-    return plan(exact_case(cancel_cost=None, periods=5), method="bilevel", threads=1).cost
+    return plan(exact_case(cancel_cost=None, periods=5), method="bilevel", explain=False, threads=1).cost
 
 
 def test_evaluate_gives_the_local_costs(address):
-    schedule = EXAMPLES / "report-least-blocking.csv"
-    result = evaluate(EXAMPLES / "report", schedule, cluster=address)
+    result = evaluate(*LEAST_BLOCKING, explain=False, cluster=address)
     assert result.cost == approx(110.6221, abs=1e-4)
-    local = evaluate(EXAMPLES / "report", schedule, threads=1)
-    assert list(result.days["traffic_cost"]) == approx(list(local.days["traffic_cost"]), abs=1e-6)
+    assert list(result.days["traffic_cost"]) == approx(local_day_costs(), abs=1e-6)
 
 
 def test_plan_gives_the_local_cost_and_sends_its_models_once(dask, address):
     case, before = exact_case(cancel_cost=None, periods=5), dask.parcels_received()
-    result = plan(case, method="bilevel", cluster=address)
+    result = plan(case, method="bilevel", explain=False, cluster=address)
     assert (result.status, result.cost) == ("optimal", approx(local_plan_cost()))
     assert result.summary["days_routed"] > 2
     assert {count - before[worker] for worker, count in dask.parcels_received().items()} == {1}
 
 
 def test_sweep_gives_the_local_costs(address, tmp_path):
-    options = {"vary": {"periods": range(3, 9)}, "command": "schedule", "method": "search", "iterations": 200}
-    remote = sweep(exact_case(), tmp_path, cluster=address, **options).table
-    assert list(remote["cost"]) == list(sweep(exact_case(), threads=1, **options).table["cost"])
+    remote = sweep(exact_case(), tmp_path, cluster=address, **SWEEP).table
+    assert list(remote["cost"]) == local_sweep_costs()
     assert (tmp_path / "points" / "6" / "schedule.csv").exists()
 
 

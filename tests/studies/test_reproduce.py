@@ -19,7 +19,7 @@ def test_a_selection_agrees_and_survives_an_interruption(tmp_path, monkeypatch):
         return schedule(case, **options)
 
     monkeypatch.setattr("renewal_mzn.commands.reproduce.schedule", interrupted_at_the_third)
-    options = {"tables": ["blocking"], "periods": [35], "time_limit": 600}
+    options = {"tables": ["blocking"], "periods": [35], "time_limit": 600, "threads": 1}
     with pytest.raises(KeyboardInterrupt):
         reproduce(tmp_path, **options)
     assert list(pd.read_csv(tmp_path / "blocking.csv")["outcome"]) == ["proved", "proved", "not run"]

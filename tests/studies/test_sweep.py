@@ -248,7 +248,7 @@ def test_command_line(tmp_path, budgeted, capsys):
 @pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
 @pytest.mark.parametrize(("name", "threads"), [("SIGINT", 1), ("SIGTERM", 2), ("SIGKILL", 2)])
 def test_finished_points_survive_a_signal_and_no_solver_does(tmp_path, name, threads):
-    case, out = shutil.copytree(EXAMPLES / "report", tmp_path / "case"), tmp_path / "out"
+    case, out = EXAMPLES / "report", tmp_path / "out"
     # The first point is plainly infeasible, and Gecode would take hours to prove the second.
     options = {"command": "schedule", "method": "exact", "solver": "gecode"}
     flags = [f"--{flag}={value}" for flag, value in {**options, "threads": threads, "out": out}.items()]
