@@ -1,10 +1,10 @@
 """One project's best schedule when all else is fixed: a shortest path over (task, start)."""
 
 from collections.abc import Callable
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from scipy.ndimage import minimum_filter1d
 
 from renewal_mzn.scheduling.problem import Problem
 
@@ -46,22 +46,28 @@ class Chain:
         self._end_delays = {w: own - own[0] for w, own in enumerate(ends) if not self.placements[w].is_plain}
         self.ends = np.zeros(self.width, int)  # of the last task, by its delay
         self.ends[self.starts[-1] - self.soonest[-1]] = ends[-1]
-        self._patterns = {w: self._pattern(w) for w, each in enumerate(self.placements) if not each.is_plain}
-        # For each plain task: its soonest start within the span, its number of delays, and its length.
-        self._runs = [
-            (int(starts[0]) - 1 - self.span.start, int(starts[-1] - starts[0]) + 1, length)
-            for starts, length in zip(self.starts, self.duration.tolist(), strict=True)
-        ]
+        self._is_plain = all(each.is_plain for each in self.placements)
         self._plain_rows = np.repeat(self.rows, self.duration)
         self._within_task = np.concatenate([np.arange(length) for length in self.duration]) - 1
 
-    def _pattern(self, w: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """The periods of the span that a task might work, and by delay the slice of them that it does."""
-        placement, starts = self.placements[w], self.starts[w]
-        first, beyond = placement.touched_range(starts)
-        slices = np.zeros((2, self.width), int)
-        slices[:, starts - starts[0]] = first - first[0], np.maximum(first, beyond) - first[0]
-        return placement.touched[first[0] : beyond[-1]] - 1 - self.span.start, slices[0], slices[1]
+    @cached_property
+    def _reach(self) -> tuple[np.ndarray, np.ndarray]:
+        """By task and delay: where its work begins and ends, in `by_delay`'s flattened running totals."""
+        length = self.span.stop - self.span.start
+        first, beyond = (np.zeros(self.own_cost.shape, int) for _ in range(2))
+        for w, (placement, starts) in enumerate(zip(self.placements, self.starts, strict=True)):
+            row, delays = w * (length + 1) - self.span.start, starts - starts[0]
+            first[w, delays] = row + starts - 1
+            beyond[w, delays] = row + np.clip(placement.ends(starts), starts - 1, self.span.stop)
+        return first, beyond
+
+    @cached_property
+    def _pattern(self) -> np.ndarray:
+        """By task and period of the span: whether it works then, if that lies from its start to its end."""
+        periods = np.arange(self.span.start, self.span.stop) + 1
+        return np.array(
+            [np.isin(periods, periods if each.is_plain else each.touched) for each in self.placements]
+        )
 
     def tabulate(self, by_start: Callable[[int, np.ndarray], np.ndarray], closed: float = 0) -> np.ndarray:
         """A matrix from a function of a task's number and its starts."""
@@ -71,43 +77,34 @@ class Chain:
         return matrix
 
     def work(self, starts: np.ndarray) -> Work:
-        if not self._patterns:
+        if self._is_plain:
             return Work(starts[self._plain_rows] + self._within_task, self._plain_rows, starts)
+        if len(starts) == 1:
+            alone = self.placements[0].periods(starts[0])
+            return Work(alone, np.zeros(len(alone), int), starts)
         periods = [each.periods(start) for each, start in zip(self.placements, starts.tolist(), strict=True)]
         return Work(np.concatenate(periods), np.repeat(self.rows, [len(each) for each in periods]), starts)
 
     def by_delay(self, by_period: np.ndarray) -> np.ndarray:
         """Turn each task's cost per period of the span into its cost per delay."""
         running = np.zeros((len(by_period), by_period.shape[1] + 1))
-        if len(self._patterns) < len(by_period):
-            np.cumsum(by_period, axis=1, out=running[:, 1:])
-        costs = np.zeros(self.own_cost.shape)
-        for w, (row, (first, count, length)) in enumerate(zip(running, self._runs, strict=True)):
-            if w in self._patterns:
-                periods, firsts, beyonds = self._patterns[w]
-                np.cumsum(by_period[w, periods], out=row[1 : len(periods) + 1])
-                np.subtract(row[beyonds], row[firsts], out=costs[w])
-            else:
-                ends = row[first + length : first + length + count]
-                np.subtract(ends, row[first : first + count], out=costs[w, :count])
-        return costs
+        np.cumsum(by_period if self._is_plain else by_period * self._pattern, axis=1, out=running[:, 1:])
+        first, beyond = self._reach
+        return running.take(beyond) - running.take(first)
 
     def cheapest(self, costs: np.ndarray) -> np.ndarray:
         """The starts of least total cost."""
         if len(costs) == 1:
             return self.soonest + costs.argmin()
-        totals = costs.copy()
+        totals = list(costs.copy())  # by task and delay: the least cost of it and all before it
         for w, (lead, slack) in enumerate(zip(self._lead, self._slack, strict=False)):
-            ended = self._by_end(w, totals[w], self.width + lead)
-            if slack >= len(ended) - 1:
-                totals[w + 1] += np.minimum.accumulate(ended)[lead:]
-            else:
-                totals[w + 1] += minimum_filter1d(ended, slack + 1, mode="nearest", origin=slack // 2)[lead:]
+            following = totals[w + 1]
+            following += _trailing_minimum(self._by_end(w, totals[w], self.width + lead), slack)[lead:]
         delays = [int(totals[-1].argmin())]
         for w in range(len(totals) - 2, -1, -1):
             latest = delays[-1] + self._lead[w]
             first, beyond = self._ending(w, latest - self._slack[w], latest)
-            delays.append(first + int(totals[w, first:beyond].argmin()) if beyond > first else 0)
+            delays.append(first + int(totals[w][first:beyond].argmin()) if beyond > first else 0)
         return self.soonest + delays[::-1]
 
     def _by_end(self, w: int, by_delay: np.ndarray, size: int) -> np.ndarray:
@@ -129,6 +126,19 @@ class Chain:
 
     def cost_at(self, costs: np.ndarray, starts: np.ndarray) -> float:
         return float(costs[self.rows, starts - self.soonest].sum())
+
+
+def _trailing_minimum(values: np.ndarray, reach: int) -> np.ndarray:
+    """The least of each value and the `reach` before it. scipy's filter is slower on short rows."""
+    if reach >= len(values) - 1:
+        return np.minimum.accumulate(values)
+    least, covered = np.empty(reach + len(values)), 1
+    least[:reach], least[reach:] = np.inf, values
+    while covered <= reach:
+        step = min(covered, reach + 1 - covered)
+        least = np.minimum(least[step:], least[:-step])
+        covered += step
+    return least
 
 
 def chains_of(problem: Problem) -> dict[int, Chain]:

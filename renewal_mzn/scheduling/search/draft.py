@@ -26,6 +26,12 @@ class Way(NamedTuple):
     starts: np.ndarray  # by task
 
 
+class _Placed(NamedTuple):
+    work: Work
+    cells: np.ndarray  # of the flattened `Draft.use`, by resource needed and period worked
+    amounts: np.ndarray  # needed in each of those
+
+
 class _Needs:
     """A project's needs. Its tasks often share a demand: a pair of a resource that matters, and an amount."""
 
@@ -41,8 +47,9 @@ class _Needs:
         self.is_limited = bool(np.isfinite(self.free_up_to).any())
         self.has = (needs[:, self.resource] == self.amount.T).astype(float)  # by task and demand
         self.largest = needs.max(axis=0)  # by resource
-        self.used = np.flatnonzero(self.largest)[:, None]  # the resources needed, as a column
-        self.by_task = needs[:, self.used[:, 0]].T  # by resource needed and task
+        needed = np.flatnonzero(self.largest)
+        self.offsets = problem.periods * needed[:, None]  # by resource needed: its row in the flattened use
+        self.by_task = needs[:, needed].T.copy()  # by resource needed and task
 
 
 class Draft:
@@ -63,6 +70,7 @@ class Draft:
 
         self.schedule = np.zeros(len(problem.duration), int)
         self.use = np.zeros((len(problem.available), problem.periods))  # by resource and period
+        self._placed: dict[int, _Placed] = {}  # by project
         self._at_work = np.zeros(problem.periods, int)
         self._period_cost = problem.case.settings.disturbed_period_cost
         self._project_cost = problem.drop_cost.copy()
@@ -103,8 +111,7 @@ class Draft:
     # Changing the draft
 
     def starts_of(self, project: int) -> np.ndarray | None:
-        tasks = self.problem.tasks_of[project]
-        return self.schedule[tasks.start : tasks.stop].copy() if self.schedule[tasks.start] else None
+        return self._placed[project].work.starts.copy() if project in self._placed else None
 
     def way_of(self, job: int) -> int | None:
         return self.problem.way_done(self.schedule, job)
@@ -113,7 +120,7 @@ class Draft:
         """Take a job out. Returns what `put` takes to undo that."""
         if (project := self.way_of(job)) is None:
             return None
-        way = Way(project, self.schedule[self.problem.tasks_of[project]])
+        way = Way(project, self._placed[project].work.starts)
         self.set(project, None)
         return way
 
@@ -127,27 +134,30 @@ class Draft:
     def set(self, project: int, starts: np.ndarray | None) -> None:
         """Move a project, or with None, take it out. The other ways of its job stay as they are."""
         chain = self.chains[project]
-        if (old := self.starts_of(project)) is not None:
-            self.disruption.lift(project, self._book(project, old, -1))
+        if (old := self._placed.pop(project, None)) is not None:
+            self._book(project, old, -1)
+            self.disruption.lift(project, old.work)
         self.schedule[chain.tasks.start : chain.tasks.stop] = 0 if starts is None else starts
         if starts is None:
             self._project_cost[project] = self.problem.drop_cost[project]
-        else:
-            self.disruption.place(project, self._book(project, starts, 1))
-            self._project_cost[project] = chain.cost_at(self.own_cost[project], starts)
+            return
+        work, needs = chain.work(starts.copy()), self._needs[project]
+        placed = _Placed(work, needs.offsets + work.periods, needs.by_task.take(work.rows, axis=1))
+        self._placed[project] = placed
+        self._book(project, placed, 1)
+        self.disruption.place(project, work)
+        self._project_cost[project] = chain.cost_at(self.own_cost[project], starts)
 
-    def _book(self, project: int, starts: np.ndarray, sign: int) -> Work:
-        chain, needs = self.chains[project], self._needs[project]
-        work = chain.work(starts)
+    def _book(self, project: int, placed: _Placed, sign: int) -> None:
+        work, use = placed.work, self.use.reshape(-1)
         self.ways_done[self.problem.job_of[project]] += sign
-        if len(needs.used):
-            self.use[needs.used, work.periods] += sign * needs.by_task[:, work.rows]
+        use[placed.cells] += sign * placed.amounts
         if self._period_cost:
             self._at_work[work.periods] += sign
-        for task, start in zip(chain.tasks, starts.tolist(), strict=True) if self._has_task_rules else ():
-            self.links.move(task, start, sign)
-            self.spending.move(task, start, sign)
-        return work
+        if self._has_task_rules:
+            for task, start in zip(self.chains[project].tasks, work.starts.tolist(), strict=True):
+                self.links.move(task, start, sign)
+                self.spending.move(task, start, sign)
 
     def load(self, schedule: np.ndarray) -> None:
         for project in np.unique(self.problem.project_of[schedule != self.schedule]).tolist():
@@ -173,7 +183,8 @@ class Draft:
         return self.cost() - self.disruption.shared_cost() - own
 
     def period_breaches(self) -> np.ndarray:
-        return (self.use > self.problem.available[:, None] + SLACK / 2).sum(axis=0) + self.links.breaches()
+        over = self.use > self.problem.available[:, None] + SLACK / 2  # by resource and period
+        return over[over.any(axis=1)].sum(axis=0) + self.links.breaches()
 
     def breaches(self) -> float:
         """0 exactly when the draft is valid, provided that no job that must be done is lifted."""
