@@ -71,6 +71,8 @@ def import_works(
     case = base or Case(merging.covering(rows, movable_days))
     projects = projects_of(rows, Horizon(case.settings), movable_days, works_map.join_ids)
     account.check_any_used(rows, path.name)
+    if base and places:
+        case = base = merging.without_repeats(base, projects, places)
     merging.name_apart(projects, case, places)
     tables = merging.tables_with(projects, case, is_sketch=base is None)
     with tempfile.TemporaryDirectory() as scratch:  # so that only a case that can be read is written

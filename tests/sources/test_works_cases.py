@@ -123,6 +123,23 @@ def test_works_are_added_to_those_of_the_case(tmp_path, busy_case):
     )
 
 
+def test_a_restriction_that_a_row_repeats_is_not_doubled(tmp_path, busy_case):
+    text = "No,Section,Dates\nC,CED - FER,2027-01-01 - 2027-12-31\nD,CED - FER,2027-04-12\n"
+    in_trains = 'amount_unit = "trains"\n' + MAP.replace('"all"', "1")
+    result = imported(tmp_path, text, in_trains, into=busy_case)
+    assert remarks(result) == [(2, "changed", "replaces a restriction of the case")]
+    assert not result.case.rules_of("restriction")
+    assert imported(tmp_path, text, MAP, into=busy_case).case.rules_of("restriction")
+
+
+def test_a_row_without_an_id_replaces_only_its_like(tmp_path):
+    text = LIST.replace("\nA,", "\n,")
+    first = imported(tmp_path, text, MAP, into=NETWORK).case
+    assert imported(tmp_path, text, MAP, into=first).case == first
+    other = imported(tmp_path, text.replace("04-12", "04-12 09:00-15:00"), MAP, into=first)
+    assert list(other.case.project_by_name) == ["row 2", "row 2 (2)"]
+
+
 def has_note(pattern, result):
     return any(re.search(pattern, note) for note in result.notes)
 

@@ -4,30 +4,16 @@ import re
 import tomllib
 from datetime import datetime, time
 
-import openpyxl
 import pytest
 
 from renewal_mzn import InputError, import_works
 from renewal_mzn.bundle import EXAMPLES
 from renewal_mzn.cli import main
 from renewal_mzn.sources.works.map import GROUP_OF, OPTIONS
-from tests.support.works_lists import NETWORK, blockings, imported, remarks, shifts
+from tests.support.works_lists import NETWORK, blockings, imported, remarks, shifts, workbook
 
 MANUAL = (EXAMPLES.parent / "docs" / "importing.md").read_text("utf-8")
 SMALL = '[columns]\nid = "No"\nsection = "Section"\ndates = "Dates"\n[defaults]\namount = "all"\n'
-
-
-def workbook(path, merged=(), **sheets):
-    book = openpyxl.Workbook()
-    book.active.append(["Cover: planned works", "Section"])
-    for name, rows in sheets.items():
-        sheet = book.create_sheet(name)
-        for row in rows:
-            sheet.append(row)
-        for cells in merged:
-            sheet.merge_cells(cells)
-    book.save(path)
-    return path
 
 
 @pytest.fixture

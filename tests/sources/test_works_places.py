@@ -5,7 +5,7 @@ import pytest
 from tests.support.works_lists import NETWORK, blockings, imported, one_row, remarks
 
 DAY = {"dates": "2027-04-12"}
-ALIAS = '[words.places]\n"Alder Central" = "ALD"\n"Port line" = "CED - FER"'
+ALIAS = '[words.places]\n"Alder Central" = "ALD"\n"Port line" = "CED - FER"\nBf = ""\n"(*)" = ""'
 
 
 @pytest.mark.parametrize(
@@ -21,6 +21,8 @@ ALIAS = '[words.places]\n"Alder Central" = "ALD"\n"Port line" = "CED - FER"'
         ({"section": "Birchley–Elmstead–Cédar Cross"}, ["BIR-ELM", "ELM-CED"]),
         ({"section": "Alder Central -> BIR; CED <> DUN"}, ["ALD-BIR", "CED-DUN"]),
         ({"section": "Port line"}, ["CED-FER"]),
+        ({"section": "Bf Alder (km 3) - Birchley (excl.), CED - DUN"}, ["ALD-BIR", "CED-DUN"]),
+        ({"section": "Birchley - Cedar Cross via Elmstead"}, ["BIR-ELM", "ELM-CED"]),
     ],
 )
 def test_the_links_of_a_row(tmp_path, cells, links):
@@ -38,6 +40,9 @@ def test_the_links_of_a_row(tmp_path, cells, links):
         ({"amount": "50%", "track": "1, 2"}, "", [(1, "both", "1"), (1, "both", "2")]),
         ({"towards": "Alder"}, "", [(4, "backward", None)]),
         ({"towards": "Down"}, '[words.towards]\ndown = "backward"', [(4, "forward", None)]),
+        ({"towards": "Ri. BIR > ALD"}, '[words.towards]\n"Ri." = ""', [(4, "backward", None)]),
+        ({"towards": "Dunholt"}, "", [(4, "forward", None)]),
+        ({"amount": "Closed, buses"}, '[words.amount]\n"closed*" = "all"\n"*" = "5%"', [(4, "both", None)]),
         ({"towards": "< >"}, "", [(4, "both", None)]),
     ],
 )
@@ -54,7 +59,7 @@ def test_amounts_tracks_and_directions(tmp_path, cells, more, expected):
         ({"from": "", "to": "Alder"}, "no known place", "begins nowhere"),
         ({"link": "ALD-BIRR"}, "no known place", "'ALD-BIR'"),
         ({"from": "ALD", "to": "BIR", "via": "FER"}, "no way between its places", "FER"),
-        ({"section": "ALD - BIR", "towards": "Dunholt"}, "unclear direction", "not an end"),
+        ({"section": "ALD - BIR", "towards": "Rowan Halt"}, "unclear direction", "not an end"),
         ({"section": "ALD - BIR", "towards": "Up"}, "word not in the map", "[words.towards]"),
         ({"amount": "Closed"}, "word not in the map", "[words.amount]"),
         ({"amount": "0.5"}, "amount without a unit", "amount_unit"),

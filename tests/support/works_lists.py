@@ -2,6 +2,8 @@
 
 from datetime import datetime, time, timedelta
 
+import openpyxl
+
 from renewal_mzn import import_works
 from renewal_mzn.bundle import EXAMPLES
 from renewal_mzn.case.footprints import footprint
@@ -16,6 +18,19 @@ def imported(folder, works, works_map, **options):
         works = folder / "list.csv"
     (folder / "map.toml").write_text(works_map, encoding="utf-8")
     return import_works(works, folder / "map.toml", **options)
+
+
+def workbook(path, merged=(), **sheets):
+    book = openpyxl.Workbook()
+    book.active.append(["Cover: planned works", "Section"])
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+        for cells in merged:
+            sheet.merge_cells(cells)
+    book.save(path)
+    return path
 
 
 def one_row(folder, cells, more="", **options):

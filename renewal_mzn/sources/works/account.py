@@ -10,6 +10,7 @@ from renewal_mzn.sources.works.projects import NewProject
 from renewal_mzn.sources.works.remarks import UNKNOWN_WORD, Remark
 from renewal_mzn.sources.works.rows import Work
 
+_FEW_ROWS = 3  # that are all shown, rather than one for all
 _MOST_WORDS = 12  # shown at once, so that a map needs few rounds to complete
 
 
@@ -30,7 +31,7 @@ def counts(works: Sequence[Work], projects: Sequence[NewProject]) -> list[str]:
         f"Read {counted(len(works), 'row')}: {used:,} used, {len(works) - used:,} left out. Made {made}."
     ]
     for (outcome, reason), group in _by_reason(works).items():
-        lines.append(f"{len(group):5} {outcome}: {reason}" + ", such as" * (len(group) > 1))
+        lines.append(f"{len(group):5} {outcome}: {reason}" + ", such as" * (len(group) > _FEW_ROWS))
         for each in _examples(group):
             place = f"{each.sheet} row {each.row}".strip() + f" ({each.id})" * bool(each.id)
             lines.append(f"        {place}: {each.detail}")
@@ -48,11 +49,11 @@ def warnings(base: Case | None, projects: Sequence[NewProject], published: Colle
     kept = [project for project in base.projects if project.name not in names]
     restrictions = len(base.rules_of("restriction"))
     notes = [f"Not copied from {base.name}: {note}" for note in base.notes if "ignored" in note]
-    if kept or restrictions:
-        own = f"{counted(len(kept), 'project')} and {counted(restrictions, 'restriction')}"
+    own = [counted(n, what) for n, what in ((len(kept), "project"), (restrictions, "restriction")) if n]
+    if own:
         notes.append(
-            f"Warning: the copy of {base.name} keeps its own {own}. Any that are also in the list are now "
-            "there twice; --network-only leaves them out."
+            f"The copy of {base.name} keeps its own {' and '.join(own)}. If the list has any of them in "
+            "another form, they now count twice; --network-only leaves them out."
         )
     if undated := [
         shown(each.name) for each in kept if any(task.key not in published for task in each.tasks)
@@ -71,5 +72,7 @@ def _by_reason(works: Sequence[Work]) -> dict[tuple[str, str], list[Remark]]:
 
 
 def _examples(group: list[Remark]) -> list[Remark]:
+    if len(group) <= _FEW_ROWS:
+        return group
     firsts = sorted({each.detail: each for each in reversed(group)}.values())
     return firsts[:_MOST_WORDS] if group[0].reason == UNKNOWN_WORD else group[:1]

@@ -10,11 +10,11 @@ from renewal_mzn.sheets.findings import Refusal, shown
 from renewal_mzn.sheets.grid import Share
 from renewal_mzn.sheets.weekdays import DAY_NAMES
 from renewal_mzn.sources.works.listing import ListRow, cell_text
-from renewal_mzn.sources.works.map import GROUP_OF, WorksMap, plain
+from renewal_mzn.sources.works.map import GROUP_OF, WorksMap, fits, plain
 from renewal_mzn.sources.works.remarks import LeftOut, unknown_word
 
-_TICK = re.compile("[x×✓✔☑•●*1yj]|yes|ja|oui|s[iìí]|kyllä|true|wahr|vrai|sant")
-_NO_TICK = re.compile("[-.☐0n]?|no|nein?|ne[ej]|non|ei|false|falsch|faux|falskt")
+TICK = re.compile("[x×✓✔☑•●*1yj]|yes|ja|oui|s[iìí]|kyllä|true|wahr|vrai|sant")
+NO_TICK = re.compile("[-.☐0n]?|no|nein?|ne[ej]|non|ei|false|falsch|faux|falskt")
 _NOTHING = ("-", "?", "n/a")  # typed in place of an empty cell
 _AMOUNT = Column("amount", "amount", "")
 
@@ -30,19 +30,20 @@ class Cells:
         except Refusal as refusal:
             raise LeftOut("unreadable cell", f"in {shown(heading)}, {refusal.problem}") from refusal
 
-    def all(self, name: str) -> list[str]:
-        """The filled cells of a field, or else its default."""
-        group, headings = GROUP_OF[name], self.works_map.columns.get(name, ())
-        words = self.works_map.words[group]
+    def given(self, name: str) -> list[str]:
+        """The filled cells of a field."""
+        columns = self.works_map.columns
+        headings = columns.get(name, ())
         if name == "days" and len(headings) == len(DAY_NAMES):
-            texts = [
-                day for day, heading in zip(DAY_NAMES, headings, strict=True) if self._is_ticked(heading)
-            ]
-        else:
-            texts = [self._translated(heading, name) for heading in headings]
-        return [text for text in texts if text.strip()] or [
-            text for text in [words.whole(self.works_map.defaults.get(name, ""))] if text
-        ]
+            return [day for day, heading in zip(DAY_NAMES, headings, strict=True) if self._is_ticked(heading)]
+        if name == "when":  # a pattern among the dates is read with them
+            headings = tuple(each for each in headings if each not in columns.get("dates", ()))
+        return [text for heading in headings if (text := self._translated(heading, name)).strip()]
+
+    def all(self, name: str) -> list[str]:
+        """Those, or else its default."""
+        default = self.works_map.defaults.get(name, "")
+        return self.given(name) or list(filter(None, [self._in_our_words(default, name)]))
 
     def first(self, name: str) -> str:
         return next(iter(self.all(name)), "")
@@ -55,10 +56,7 @@ class Cells:
         for table, is_kept in ((self.works_map.keep, True), (self.works_map.skip, False)):
             for heading, values in table.items():
                 text = self.raw(heading)
-                shapes = (
-                    ".+" if value == "*" else re.escape(plain(value)).replace(r"\*", ".*") for value in values
-                )
-                if any(re.fullmatch(shape, plain(text)) for shape in shapes) != is_kept:
+                if any(fits(text, value) for value in values) != is_kept:
                     raise LeftOut("ruled out by the map", f"{heading} is {shown(text) if text else 'blank'}")
 
     def amount(self) -> float:
@@ -86,22 +84,27 @@ class Cells:
         return amount
 
     def _translated(self, heading: str, name: str) -> str:
-        words, text, cell = (
-            self.works_map.words[GROUP_OF[name]],
-            self.raw(heading),
-            self.row.cells.get(heading),
-        )
+        words, text = self.works_map.words[GROUP_OF[name]], self.raw(heading)
+        cell = self.row.cells.get(heading)
         if plain(text) in words.meanings:
             return words.whole(text)
         if plain(heading) in words.meanings and (
-            _TICK.fullmatch(plain(text)) or _NO_TICK.fullmatch(plain(text))
+            TICK.fullmatch(plain(text)) or NO_TICK.fullmatch(plain(text))
         ):
-            return words.whole(heading) if _TICK.fullmatch(plain(text)) else ""
+            return words.whole(heading) if TICK.fullmatch(plain(text)) else ""
         if name.endswith("_time") and type(cell) is float and 0 < cell < 1:  # a time that has lost its format
             return cell_text(timedelta(days=cell))
         if plain(text) in _NOTHING:
             return ""
-        return words.within(text) if GROUP_OF[name] in ("when", "dates") else text
+        return self._in_our_words(re.sub(r"^(\d+)\.0$", r"\1", text), name)  # as exporters write numbers
+
+    def _in_our_words(self, text: str, name: str) -> str:
+        """Places and tracks are translated later, one by one."""
+        group = GROUP_OF[name]
+        words = self.works_map.words[group]
+        if group in ("places", "track"):
+            return words.meanings.get(plain(text), text)
+        return words.within(text) if group in ("when", "dates") else words.whole(text)
 
     def _is_ticked(self, heading: str) -> bool:
-        return not _NO_TICK.fullmatch(plain(self.works_map.words["when"].whole(self.raw(heading))))
+        return not NO_TICK.fullmatch(plain(self.works_map.words["when"].whole(self.raw(heading))))

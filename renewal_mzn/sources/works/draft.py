@@ -1,12 +1,15 @@
 """A first map for a list, from its headings and the words in its columns, for the planner to complete."""
 
 import json
+import re
 from collections import Counter
 from pathlib import Path
 
 from renewal_mzn.sheets.findings import Findings
 from renewal_mzn.sheets.grid import Unreadable
+from renewal_mzn.sources.works.cells import NO_TICK, TICK
 from renewal_mzn.sources.works.listing import Header, cell_text, headers_in, wordiness
+from renewal_mzn.sources.works.map import plain
 
 _MOST_WORDS = 25  # a column with more holds names or remarks, not a vocabulary
 _TEMPLATE = """\
@@ -33,11 +36,14 @@ _TEMPLATE = """\
 # end_week = ""
 # weeks = ""
 # year = ""
+# duration = ""               # in place of an end: "3 days", "2 weeks" or "12 shifts"
 # start_time = ""
 # end_time = ""
+# hours = ""                  # in place of an end time
 # days = ""                   # weekdays: one column, or a list of seven with ticks
 # when = ""                   # words for the pattern, such as nights or continuous
 # days_off = ""
+# every = ""                  # 2 for every second week
 # amount = ""                 # the capacity taken
 # track = ""
 # towards = ""
@@ -48,7 +54,7 @@ _TEMPLATE = """\
 
 [words.when] # word = "continuous", "daily", "except", "Mon", "Mon-Fri 22:00-05:00", or "" to ignore it
 
-[words.amount] # word = "all", "50%" or "0"
+[words.amount] # word = "all", "50%" or "0"; a * in a word is any text
 
 [words.places] # name in the list = "name in the case"
 
@@ -69,7 +75,9 @@ def draft_map(path: Path, findings: Findings) -> str:
         )
         heading, common = _quoted(header.heading(place)), [value for value, _ in values.most_common()]
         columns.append(f"#   {heading}: {' | '.join(value[:40] for value in common[:3]) or '(empty)'}")
-        vocabulary = [value for value in common if len(value) < 100 and any(map(str.isalpha, value))]
+        vocabulary = _vocabulary(common)
+        if vocabulary and all(TICK.fullmatch(each) or NO_TICK.fullmatch(each) for each in map(plain, common)):
+            vocabulary = [header.heading(place)]  # a tick stands for its heading
         if 0 < len(vocabulary) <= _MOST_WORDS:
             words += [
                 "",
@@ -83,6 +91,16 @@ def draft_map(path: Path, findings: Findings) -> str:
         columns="\n".join(columns),
         words="\n".join([*words, ""]),
     )
+
+
+def _vocabulary(values: list[str]) -> list[str]:
+    """Whole cells, or the words in them where they are many or stand among dates and times."""
+    texts = [value for value in values if any(map(str.isalpha, value))]
+    if len(texts) <= _MOST_WORDS and not any(
+        len(text) > 100 or re.search(r"\d[:.]\d", text) for text in texts
+    ):
+        return texts
+    return list(dict.fromkeys(word for text in texts for word in re.findall(r"[^\W\d]+", text)))
 
 
 def _has_digit(cell: object) -> bool:

@@ -1,6 +1,7 @@
 """Finding the list in its file: the sheet, the header, and the cells of each row as text."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from datetime import datetime, time, timedelta
@@ -22,12 +23,14 @@ from renewal_mzn.sheets.spelling import closest_name, folded, heading_key
 from renewal_mzn.sources.works.map import WorksMap
 
 _LETTER = re.compile(r"column ([A-Z]{1,3})", re.IGNORECASE)
+_DATE = re.compile(r"\d+[./-]\d+[./-]\d+")
+_MOST_ROWS = 3  # of a header
 _NO_HEADINGS = TableSchema("list", "", ())
 
 
 @dataclass(frozen=True)
 class Header:
-    """A line that may be the header, or the lower row of a header of two."""
+    """A line that may be the header, or the last row of a header of several."""
 
     sheet: str
     grid: Grid
@@ -42,25 +45,37 @@ class Header:
         return self.grid.lines[self.index + 1 :]
 
     @cached_property
+    def _rows(self) -> list[dict[int, str]]:
+        """The line's texts, and those of the lines right above it. A line with a date continues no header."""
+        rows = [_texts(self.line)]
+        if not any(_DATE.match(text) for text in rows[0].values()):
+            above = reversed(self.grid.lines[max(self.index - _MOST_ROWS + 1, 0) : self.index])
+            rows += [_texts(line) for n, line in enumerate(above, 1) if line.number == self.line.number - n]
+        return rows
+
+    @cached_property
     def names(self) -> dict[int, tuple[str, ...]]:
-        """By column: its own heading, then that joined to the heading above, which may span several."""
-        above = self.grid.lines[self.index - 1]
-        upper = _texts(above) if above.number == self.line.number - 1 else {}
-        lower = _texts(self.line)
+        """By column: its own heading, then that joined to each heading above, which may span several."""
         names: dict[int, tuple[str, ...]] = {}
-        for place in sorted({*upper, *lower}):
-            over = upper.get(max((left for left in upper if left <= place), default=-1))
-            own = lower.get(place) or upper[place]
-            names[place] = (own, f"{over} / {own}") if over and over != own else (own,)
+        for place in sorted(set().union(*self._rows)):
+            depth, own = next((n, row[place]) for n, row in enumerate(self._rows, 1) if place in row)
+            overs = (
+                row.get(max((left for left in row if left <= place), default=-1))
+                for row in self._rows[depth:]
+            )
+            names[place] = (own, *dict.fromkeys(f"{over} / {own}" for over in overs if over and over != own))
         return names
 
     @cached_property
     def _places(self) -> dict[str, list[int]]:
-        places: dict[str, list[int]] = {}
+        """An upper heading alone names the column below it, unless a column has that name of its own."""
+        upper, own = defaultdict(set), defaultdict(set)
         for place, names in self.names.items():
             for name in names:
-                places.setdefault(_key(name), []).append(place)
-        return places
+                own[_key(name)].add(place)
+        for place, text in (cell for row in self._rows[1:] for cell in row.items()):
+            upper[_key(text)].add(place)
+        return {key: sorted(places) for key, places in (upper | own).items()}
 
     def places(self, heading: str) -> list[int]:
         """The columns that a map's heading could mean. `column F` is the sixth."""

@@ -24,7 +24,7 @@ FIELDS = {
     "id": ("id",),
     "places": ("from", "to", "via", "section", "link"),
     "dates": ("start", "end", "dates", "start_week", "end_week", "weeks", "year", "end_year", "days_off"),
-    "when": ("when", "days", "start_time", "end_time", "hours"),
+    "when": ("when", "days", "start_time", "end_time", "hours", "duration", "every"),
     "amount": ("amount",),
     "track": ("track",),
     "towards": ("towards",),
@@ -36,37 +36,63 @@ _NEEDED = {
     "how much capacity they take": ("amount",),
 }
 _PARTNERS = {"to": "from", "end": "start", "end_week": "start_week"}
+_DASHES = "[‐‑–—−]"
 _TABLES = ("columns", "defaults", "words", "keep", "skip")
 
 
 def plain(text: str) -> str:
     """Text as words are compared: neither case, spacing nor the kind of dash counts."""
-    return re.sub("[‐‑–—−]", "-", " ".join(text.lower().split()))
+    return re.sub(_DASHES, "-", " ".join(text.lower().split()))
+
+
+def fits(text: str, shape: str) -> bool:
+    """A * in the shape is any text, but a blank cell fits only a blank shape."""
+    expression = re.escape(plain(shape)).replace(r"\*", ".*")
+    return bool(text) == bool(shape) and re.fullmatch(expression, plain(text)) is not None
 
 
 @dataclass(frozen=True)
 class Words:
     meanings: Mapping[str, str] = field(default_factory=dict)  # by the plain word
 
+    def meaning(self, text: str) -> str | None:
+        """Of the whole text: by its own entry, or else by the first with a * that fits."""
+        if (word := plain(text)) in self.meanings or not word:
+            return self.meanings.get(word)
+        return next((self.meanings[each] for each in self._wild if fits(word, each)), None)
+
     def whole(self, text: str) -> str:
-        return self.meanings.get(plain(text), text)
+        """If the text has no meaning, it may have one without the words that mean nothing."""
+        if (meaning := self.meaning(text)) is None:
+            text = self._dropped.within(text).strip()
+            meaning = self.meaning(text)
+        return text if meaning is None else meaning
 
     def within(self, text: str) -> str:
         """Replace each word or phrase, the longest first. What was put in is not replaced again."""
         if not self.meanings:
             return text
-        return self._finder.sub(lambda found: self.whole(found[0]), re.sub("[‐‑–—−]", "-", text))
+        return self._finder.sub(lambda found: self.meaning(found[0]) or "", re.sub(_DASHES, "-", text))
+
+    @cached_property
+    def _wild(self) -> list[str]:
+        return [word for word in self.meanings if "*" in word]
+
+    @cached_property
+    def _dropped(self) -> "Words":
+        return Words({word: "" for word, meaning in self.meanings.items() if not meaning and word != "-"})
 
     @cached_property
     def _finder(self) -> re.Pattern[str]:
         def edge(letter: str, look: str) -> str:  # so KW is found in KW10, but M not in Mon, nor 1 in 10
             return rf"(?{look}[^\W\d_])" if letter.isalpha() else rf"(?{look}[\d:])" * letter.isdigit()
 
-        phrases = (
-            edge(word[0], "<!") + r"\s+".join(map(re.escape, word.split())) + edge(word[-1], "!")
-            for word in sorted(self.meanings, key=len, reverse=True)
-        )
-        return re.compile("|".join(phrases), re.IGNORECASE)
+        def shape(word: str) -> str:  # a * takes as little as it can, or at the end the rest of the line
+            phrase = r"\s+".join(map(re.escape, word.split())).replace(r"\*", ".*?")
+            return edge(word[0], "<!") + phrase + (r"(?![^\n])" if word[-1] == "*" else edge(word[-1], "!"))
+
+        words = sorted(self.meanings, key=len, reverse=True)
+        return re.compile("|".join(map(shape, words)), re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -87,6 +113,7 @@ class WorksMap:
     last_night: str = "begins"
     longest_days: float | None = None
     amount_unit: str | None = None
+    duration_unit: str | None = None
 
     @property
     def headings(self) -> tuple[str, ...]:
@@ -128,9 +155,9 @@ def _texts(value: Any) -> tuple[str, ...]:
     return tuple(map(_text, value if isinstance(value, list) else [value]))
 
 
-def _checked(fits: Callable[[Any], object], wanted: str) -> Callable[[Any], Any]:
+def _checked(is_right: Callable[[Any], object], wanted: str) -> Callable[[Any], Any]:
     def check(value: Any) -> Any:
-        if not fits(value):
+        if not is_right(value):
             raise Refusal(f"cannot be {shown(value)}", f"write {wanted}")
         return value
 
@@ -147,11 +174,12 @@ OPTIONS: Mapping[str, Callable[[Any], Any]] = {
     "fill_down": _texts,
     "join_ids": _checked(lambda value: type(value) is bool, "true or false"),
     "section_separator": _checked(lambda value: type(value) is str and value, 'a text, like " / "'),
-    "date_order": _one_of("day first", "month first"),
+    "date_order": _one_of("day first", "month first", "year first"),
     "week_one": _checked(lambda value: type(value) is date, "a date without quotes, like 2027-03-27"),
     "last_night": _one_of("begins", "ends"),
     "longest_days": _checked(lambda value: type(value) in (int, float) and value > 0, "a number, like 120"),
     "amount_unit": _one_of("share", "percent", "trains"),
+    "duration_unit": _one_of("days", "weeks", "shifts"),
 }
 
 

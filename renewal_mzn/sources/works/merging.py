@@ -7,13 +7,14 @@ from datetime import timedelta
 import numpy as np
 
 from renewal_mzn.case.footprints import footprint
-from renewal_mzn.case.model import Case, Settings, TaskKey
+from renewal_mzn.case.model import Case, Project, Settings, TaskKey
 from renewal_mzn.case.places import Places
+from renewal_mzn.case.timing import clipped, joined, rule_spans
 from renewal_mzn.case.writing.tabulate import Record, tabulate
 from renewal_mzn.sheets.findings import shown
 from renewal_mzn.sheets.grid import Share
 from renewal_mzn.sources.works.dates import DAY
-from renewal_mzn.sources.works.projects import Horizon, NewProject, records_of
+from renewal_mzn.sources.works.projects import HOUR, Horizon, NewProject, records_of
 from renewal_mzn.sources.works.rows import Work
 from renewal_mzn.sources.works.where import sketched_links
 
@@ -35,19 +36,35 @@ def without_works(case: Case) -> Case:
     return replace(case, projects=(), rules=tuple(rules))
 
 
+def without_repeats(case: Case, projects: Sequence[NewProject], places: Places) -> Case:
+    """Less the restrictions that a row repeats: the same capacity, at the same times of the horizon."""
+    horizon, rules = Horizon(case.settings), list(case.rules)
+
+    def inside(spans: np.ndarray) -> list[list[int]]:
+        return (joined(clipped(spans, 0, case.settings.hours)) / _MINUTE).round().astype(int).tolist()
+
+    for project in projects:
+        for stretch, sites in project.tasks.items():
+            spans = [(horizon.hours(each), horizon.hours(each + stretch.length)) for each in stretch.begins]
+            taken = {each for site in sites for each in site.blockings(places)}
+            for rule in [rule for rule in rules if set(rule.blockings) == taken]:
+                if inside(rule_spans(rule, case.settings)) == inside(np.array(spans)):
+                    rules.remove(rule)
+                    detail = f"row {rule.row} of its rules takes the same capacity at the same times"
+                    project.tell("replaces a restriction of the case", detail)
+                    break
+    return replace(case, rules=tuple(rules))
+
+
 def name_apart(projects: Sequence[NewProject], case: Case, places: Places | None) -> None:
-    """A project of the case with the same name and links is the same work. Other names must be new."""
+    """A project of the case is replaced by the same work. Other names must be new."""
     taken: set[str] = set()
     for project in projects:
         name, old = project.name, case.project_by_name.get(project.name)
-        if old and places and name not in taken:
-            links = {
-                link for sites in project.tasks.values() for site in sites for link in site.links(places)
-            }
-            if links == {link for task in old.tasks for link in task.links}:
-                project.tell("replaces a project of the case", f"{shown(name)} has the same name and links")
-                taken.add(name)
-                continue
+        if old and places and name not in taken and _is_same(project, old, case.settings, places):
+            project.tell("replaces a project of the case", f"{shown(name)} has the same name and links")
+            taken.add(name)
+            continue
         label, count = project.works[0].label, 1
         while project.name in taken or project.name in case.project_by_name:
             count += 1
@@ -56,6 +73,16 @@ def name_apart(projects: Sequence[NewProject], case: Case, places: Places | None
             owner = "another project of the case" if old else "an earlier row"
             project.tell("renamed", f"{owner} is called {shown(name)}, so this is {shown(project.name)}")
         taken.add(project.name)
+
+
+def _is_same(new: NewProject, old: Project, settings: Settings, places: Places) -> bool:
+    """Any list has a row 2, so without an id the hours must agree as well as the links."""
+    sites = (site for sites in new.tasks.values() for site in sites)
+    links = {each.link for site in sites for each in site.blockings(places)}
+    hours = sum(len(each.begins) * each.length / HOUR for each in new.tasks)
+    before = sum(t.duration * (t.shifts.hours if t.shifts else settings.period_hours) for t in old.tasks)
+    is_named = bool(new.works[0].id) or abs(hours - before) < _MINUTE
+    return is_named and links == {link for task in old.tasks for link in task.links}
 
 
 def tables_with(projects: Sequence[NewProject], case: Case, is_sketch: bool) -> dict[str, list[Record]]:

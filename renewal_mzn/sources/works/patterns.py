@@ -1,23 +1,34 @@
 """A row's weekly pattern, from its words: `Sun-Thu 22:00-05:00 except 2027-06-24`."""
 
 import re
-from collections.abc import Iterable
-from dataclasses import dataclass
-from datetime import timedelta
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from datetime import date, timedelta
 
 from renewal_mzn.sheets.dates import parse_clock
 from renewal_mzn.sheets.findings import Refusal, shown
 from renewal_mzn.sheets.moments import ALL_DAYS
-from renewal_mzn.sheets.weekdays import DAY_NAMES, day_languages, is_weekday, parse_days
+from renewal_mzn.sheets.weekdays import DAY_NAMES, day_languages, days_text, is_weekday, parse_days
 from renewal_mzn.sources.works.dates import DAY, MINUTE
 from renewal_mzn.sources.works.map import plain
 from renewal_mzn.sources.works.remarks import LeftOut, Tell, unknown_word
 
+EXCEPT = re.compile(r"\bexcept\b:?", re.IGNORECASE)
 _TIME = re.compile(r"(\d+(?:[:.h]\d+)*(?: ?(?:[ap]m|h|uhr)\b)?)")
 _MODES = re.compile(r"\b(continuous|daily|nightly)\b")
 _FILLER = re.compile(r"^(?:[\W_]|\b(?:from|and)\b)+|(?:[\W_]|\b(?:from|and)\b)+$")
 _UNTIL = re.compile(r"^\W*to\b|(?<=\w) to\W*$")
 _NIGHT = re.compile(r"([^\W\d]+)\.? ?/ ?([^\W\d]+)")
+_ALL_DAY = re.compile(r"\b24/7\b|^24 ?h$")
+_NEXT_DAY = re.compile(r"(?<=\d) ?\(?\+1\)?(?![\d:.h])")  # after the time at which a night ends
+_LAST_HOURS = re.compile(r"\d\d?:\d\d ?- ?\d\d?:\d\d$")
+_WEEKS = re.compile(r"\bevery (?P<every>[1-9]\d?) weeks?\b|\b(?P<parity>even|odd) weeks\b", re.IGNORECASE)
+_MASK = re.compile(
+    "".join(
+        f"[-._0n{day}xyj{initials}]"
+        for day, initials in enumerate(("ml", "tdm", "wmo", "td", "fv", "sl", "sd"), 1)
+    )
+)  # 12345.., MTWTF-- or YYYYYNN
 
 
 @dataclass(frozen=True)
@@ -27,6 +38,41 @@ class Pattern:
     closes: timedelta | None = None
     nights: int | None = None  # from the day that it opens to the day that it closes, if that is named
 
+    @property
+    def is_overnight(self) -> bool:
+        return self.opens is not None and (self.closes or DAY) <= self.opens
+
+    def overlaps(self, other: "Pattern") -> bool:
+        """On a day on which both begin."""
+        return self._span[0] < other._span[1] and other._span[0] < self._span[1]
+
+    @property
+    def _span(self) -> tuple[timedelta, timedelta]:
+        opens, closes = self.opens or timedelta(), self.closes or timedelta()
+        return opens, closes + DAY * (self.nights or closes <= opens)
+
+
+@dataclass(frozen=True)
+class Weeks:
+    """Those in which a pattern holds."""
+
+    every: int = 1  # counted from the first
+    parity: int | None = None  # of their ISO numbers
+
+    def turns(self, dates: Sequence[date], days: frozenset[int]) -> dict[date, int]:
+        """The dates that are worked, each with the number of its unbroken run of weeks."""
+        if self == Weeks() or not dates:
+            return dict.fromkeys(dates, 0)
+        firsts = [day for day in days if (day - 1) % 7 not in days]
+        opening = firsts[0] if len(firsts) == 1 else 0  # so that Sun-Thu stays together
+        origin = dates[0] - (dates[0].weekday() - opening) % 7 * DAY
+        weeks = {day: (day - origin).days // 7 for day in dates}
+        return {
+            day: week
+            for day, week in weeks.items()
+            if week % self.every == 0 and self.parity in (None, day.isocalendar().week % 2)
+        }
+
 
 @dataclass(frozen=True)
 class Timing:
@@ -34,6 +80,7 @@ class Timing:
     patterns: tuple[Pattern, ...]  # at least one
     days_off: tuple[str, ...]  # dates, still as text
     weekdays_off: frozenset[int]
+    weeks: Weeks
 
 
 def languages_in(texts: Iterable[str]) -> frozenset[str]:
@@ -41,18 +88,17 @@ def languages_in(texts: Iterable[str]) -> frozenset[str]:
     return day_languages({gap.strip() for text in texts for gap in _TIME.split(_MODES.sub("", plain(text)))})
 
 
-def clock(text: str, *, is_end: bool = False) -> timedelta | None:
+def clock(text: str, is_end: bool = False) -> timedelta | None:
     """22:00, 22.00, 22h00, 2200, 22 or 10 pm. None if the text is empty."""
     if not text:
         return None
-    spelled = re.sub(
-        r"^(1899-12-3[01]|1900-01-01) | ?h$", "", plain(text)
-    )  # exporters' dates for a bare time
+    spelled = re.sub(r"^(1899-12-3[01]|1900-01-01) | ?h$", "", plain(text))  # exporters date a bare time
     if spelled.isdecimal():
         spelled = f"{spelled}:00" if len(spelled) < 3 else f"{spelled[:-2]}:{spelled[-2:]}"
     hours = parse_clock(re.sub(r"(?<=\d)\.(?=\d\d$)", ":", spelled))
     if hours is None or hours > 24:
-        raise LeftOut("unreadable times", f"{shown(text)} is no time of day: write it like 22:00")
+        fix = "write it like 22:00, or list a column of ranges or weekdays under when"
+        raise LeftOut("unreadable times", f"{shown(text)} is no time of day: {fix}")
     moment = timedelta(minutes=int(hours * 60 + 1e-6))
     return DAY if is_end and moment == DAY - MINUTE else moment
 
@@ -66,30 +112,48 @@ class PatternReader:
     def timing(self, cells: list[str]) -> Timing:
         """From the cells of `when`, in the product's words."""
         heads, days_off, weekdays_off = [], [], frozenset[int]()
+        weeks = Weeks()
         for cell in cells:
-            head, *tails = re.split(r"\bexcept\b:?", cell, flags=re.IGNORECASE)
-            heads.append(head)
+            if found := _WEEKS.search(cell):
+                parity = found["parity"] and found["parity"].lower() == "odd"
+                weeks = Weeks(int(found["every"] or 1), None if found["every"] else int(parity))
+            head, *tails = EXCEPT.split(_WEEKS.sub("", cell))
             for tail in (tail.strip(" \n,;()") for tail in tails):
+                if (hours := _LAST_HOURS.search(tail)) and head.strip() and not _TIME.search(head):
+                    head, tail = f"{head} {hours[0]}", tail[: hours.start()].strip(" \n,;()")
                 if re.search(r"\d", tail):
                     days_off.append(tail)
                 else:
                     weekdays_off |= self._weekdays(tail) or frozenset()
-        text = plain(" ".join(heads))
+            heads.append(_ALL_DAY.sub("continuous", plain(head)))
+        text = _NEXT_DAY.sub("", " ".join(heads))
         modes = {mode == "continuous" for mode in _MODES.findall(text)}
         if len(modes) > 1:
             raise LeftOut("unclear times", f"{shown(text)} is both continuous and daily")
-        patterns = self._patterns(_MODES.sub(" ", text).strip())
-        return Timing(next(iter(modes), None), patterns, tuple(days_off), weekdays_off)
+        patterns = self._apart(self._patterns(_MODES.sub(" ", text).strip()))
+        return Timing(next(iter(modes), None), patterns, tuple(days_off), weekdays_off, weeks)
+
+    def are_alike(self, lines: Sequence[str]) -> bool:
+        """Whether each line is a whole pattern, or each is weekdays alone; not parts of one pattern."""
+        try:
+            timings = [self.timing([line]) for line in lines]
+        except LeftOut:
+            return all(re.fullmatch(r"[\d ,-]+", line) for line in lines)  # weekdays as digits
+        is_whole = [each.is_continuous or each.patterns[0].opens is not None for each in timings]
+        return all(is_whole) or (not any(is_whole) and all(each.patterns[0].days for each in timings))
 
     def days(self, text: str, is_overnight: bool) -> frozenset[int] | None:
         """Names, digits from 1 for Monday, or a mask. Sun/Mon is one night. None for no text."""
         if self.has_masks and re.fullmatch("[01]{1,7}", text):
             return frozenset(day for day, mark in enumerate(text.zfill(7)) if mark == "1")
+        if _MASK.fullmatch(text.lower()):
+            return frozenset(day for day, mark in enumerate(text.lower()) if mark not in "-._0n")
         if re.fullmatch(r"[1-7][1-7 ,;+-]*", plain(text)):
             return self._weekdays(re.sub(r"\d", lambda digit: f" {DAY_NAMES[int(digit[0]) - 1]} ", text))
 
         def first_day(pair: re.Match[str]) -> str:
-            first, second = (min(self._weekdays(word) or ALL_DAYS) for word in pair.groups())
+            reader = replace(self, languages=self.languages & day_languages([_FILLER.sub("", text)]))
+            first, second = (min(reader._weekdays(word) or ALL_DAYS) for word in pair.groups())
             if second != (first + 1) % 7:
                 return pair[0]
             self.tell("two days read as one night", f"in {shown(text.strip())}, it begins on the first")
@@ -106,6 +170,17 @@ class PatternReader:
             strangers = [word for word in re.findall(r"[^\W_]+", text) if not is_weekday(word.lower())]
             raise unknown_word(" ".join(strangers) or text, "when") from None
 
+    def _apart(self, patterns: Sequence[Pattern]) -> tuple[Pattern, ...]:
+        """Of two for the same hours the later wins, as in `nights, 23:00-04:00`."""
+        kept: list[Pattern] = []
+        for pattern in reversed(patterns):
+            days = pattern.days or ALL_DAYS
+            free = days.difference(*(later.days or ALL_DAYS for later in kept if later.overlaps(pattern)))
+            if free != days:
+                self.tell("patterns overlap", f"the later one holds (days: {days_text(days - free)})")
+            kept += [pattern if free == days else replace(pattern, days=free)] * bool(free)
+        return tuple(reversed(kept))
+
     def _patterns(self, text: str) -> tuple[Pattern, ...]:
         parts = _TIME.split(text)
         gaps, times = parts[::2], parts[1::2]
@@ -113,6 +188,8 @@ class PatternReader:
         days = [self._weekdays(gap) for gap in gaps]
         if not times:
             return (Pattern(days[0]),)
+        if len(times) == 2 and days[0] and days[2] and not days[1]:  # Sat 22:00-06:00 Sun
+            days[1:] = days[2], None
         days_lead = days[0] is not None  # else they follow their hours
         if len(times) % 2 or (days_lead and days[-1] is not None):
             raise LeftOut("unreadable times", f"{shown(text)} is not like Mon-Fri 22:00-05:00")
@@ -126,6 +203,9 @@ class PatternReader:
                 patterns.append(Pattern(self.days(gaps[own], closes <= opens) or shared, opens, closes))
                 continue
             first, last = (days[own] or ALL_DAYS, between)[:: 1 if days_lead else -1]
+            if len(first) > 1 and closes <= opens and last == {(day + 1) % 7 for day in first}:
+                patterns.append(Pattern(first, opens, closes))
+                continue
             if len(first) > 1 or len(last) > 1:
                 raise LeftOut("unreadable times", f"{shown(text)} is not like Fri 22:00-Mon 05:00")
             nights = (min(last) - min(first)) % 7 or 7 * (closes <= opens)

@@ -3,10 +3,11 @@
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
 from datetime import date, datetime, time, timedelta
+from itertools import groupby
 
 from renewal_mzn.sheets.moments import ALL_DAYS, Moment
 from renewal_mzn.sources.works.dates import DAY, MINUTE, Period
-from renewal_mzn.sources.works.patterns import Pattern
+from renewal_mzn.sources.works.patterns import Pattern, Weeks
 from renewal_mzn.sources.works.remarks import LeftOut, Tell
 
 _LAST_MINUTE = time(23, 59)  # how lists write the end of a day
@@ -48,7 +49,9 @@ class Clockwork:
     length: timedelta | None  # given in place of the time at which it closes
     days_off: Collection[date]
     ends_on_last_date: bool  # the last night does, rather than beginning on it
+    weeks: Weeks
     tell: Tell
+    count: int | None = None  # of its shifts, given in place of a last date
 
     def stretches(self, period: Period) -> list[Stretch]:
         pattern, dates = self.pattern, period.dates
@@ -56,7 +59,8 @@ class Clockwork:
             raise LeftOut("ends before it starts", str(period))
         if pattern.nights is not None:
             return self._shifts(period, pattern)
-        if self.is_continuous is False or (self.is_continuous is None and pattern.days is not None):
+        repeats = pattern.days is not None or self.count is not None
+        if self.is_continuous is False or (self.is_continuous is None and repeats):
             return self._shifts(*self._with_hours(period))
         if pattern.days is None or {day.weekday() for day in dates} <= pattern.days:
             return self._unbroken(period)
@@ -65,28 +69,30 @@ class Clockwork:
         return [stretch for run in _runs(pattern) for stretch in self._shifts(period, run)]
 
     def _with_hours(self, period: Period) -> tuple[Period, Pattern]:
-        pattern, (first, last, _) = self.pattern, period
+        pattern, first, last = self.pattern, period.first, period.last
         if pattern.opens is not None or pattern.closes is not None:
             return period, pattern
         opens, closes = first.at - _midnight(first.at), _end(last) - _midnight(last.at)
         if first.has_time and (last.has_time or self.length) and (opens or closes % DAY):
             self.tell("hours taken from start and end", f"each shift has the clock times of {period}")
-            period = (
-                period if closes else Period(first, Moment(last.at - MINUTE, True))
-            )  # its last shift's end
+            if not closes:  # midnight ends the shift of the day before
+                period = Period(first, Moment(last.at - MINUTE, True))
             return period, replace(pattern, opens=opens, closes=closes if last.has_time else None)
         if pattern.days is None:
             raise LeftOut("no clock times", "it works daily, but nothing says from when to when")
         return period, replace(pattern, opens=timedelta(), closes=DAY)
 
     def _shifts(self, period: Period, pattern: Pattern) -> list[Stretch]:
-        opens, closes, (first, last, _) = pattern.opens, pattern.closes, period
+        opens, closes, first, last = pattern.opens, pattern.closes, period.first, period.last
         if opens is not None and closes is not None:
             length = closes - opens + DAY * (closes <= opens if pattern.nights is None else pattern.nights)
         elif opens is not None and self.length:
             length = self.length
         else:
             raise LeftOut("no clock times", "its shifts need both a time to begin and a time to end")
+        if self.length and self.length > max(length, DAY) and first == last:
+            fix = "give the length of a whole period as duration, not as hours"
+            raise LeftOut("unclear times", f"its shifts are shorter than its hours: {fix}")
         dates = period.dates
         if self.ends_on_last_date and opens + length > DAY and last.at.time() == time():
             dates = dates[:-1] or dates
@@ -94,7 +100,9 @@ class Clockwork:
         limit = last.at if last.at.time() != time() else datetime.max  # at 00:00, the date is meant
         begins = [datetime.combine(day, time()) + opens for day in dates if day.weekday() in days]
         begins = [begin for begin in begins if begin + length > first.at and begin < limit]
-        begins = [begin for begin in begins if (begin - opens).date() not in self.days_off]
+        turns = self.weeks.turns([(begin - opens).date() for begin in begins], days)
+        begins = [b for b in begins if (day := (b - opens).date()) in turns and day not in self.days_off]
+        begins = begins[: self.count]
         if not begins or length <= timedelta():
             raise LeftOut("no shift in its dates", f"none of its days lies in {period}")
         if len(begins) > 1 and length > DAY * min((b - a - 1) % 7 + 1 for a in days for b in days):
@@ -102,14 +110,19 @@ class Clockwork:
         late = opens // DAY  # 24:00 is the next day's 00:00
         days = frozenset((day + late) % 7 for day in days)
         days_off = tuple(sorted(day + late * DAY for day in self.days_off))
-        return [Stretch(tuple(begins), length, days, tuple(d for d in days_off if d.weekday() in days))]
+        days_off = tuple(day for day in days_off if day.weekday() in days)
+        groups = groupby(begins, lambda begin: turns[(begin - opens).date()])
+        return [Stretch(tuple(group), length, days, days_off) for _, group in groups]
 
     def _unbroken(self, period: Period) -> list[Stretch]:
-        opens, closes, (first, last, _) = self.pattern.opens, self.pattern.closes, period
+        if self.count or self.weeks != Weeks():
+            raise LeftOut("unclear times", "it repeats, but has no weekdays or hours")
+        opens, closes, first, last = self.pattern.opens, self.pattern.closes, period.first, period.last
         begin = first.at if opens is None else _midnight(first.at) + opens
         end = _end(last) if closes is None else _midnight(last.at) + closes
         is_one_date = first.at.date() == last.at.date()
-        is_unclear = self.is_continuous is None and closes is not None and end - begin > DAY
+        has_hours = closes is not None and (bool(opens) or closes != DAY)
+        is_unclear = self.is_continuous is None and has_hours and end - begin > DAY
         if closes is None and self.length and (not last.has_time or first == last):
             end = begin + self.length
             is_unclear = end.date() < last.at.date() and end != _end(last)

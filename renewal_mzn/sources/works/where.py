@@ -2,10 +2,12 @@
 
 import re
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
-from itertools import pairwise
+from itertools import pairwise, permutations
 
 from renewal_mzn.case.booking import book
+from renewal_mzn.case.model import Blocking
 from renewal_mzn.case.places import Places
 from renewal_mzn.sheets.findings import Refusal, shown
 from renewal_mzn.sheets.grid import Share
@@ -15,6 +17,7 @@ from renewal_mzn.sources.works.map import WorksMap, plain
 from renewal_mzn.sources.works.remarks import LeftOut, Tell, unknown_word
 
 _SEPARATOR = r"\s*(?:<?[-=]*>|<[-=]+|--+|[–—→↔⇄])\s*|\s+-\s*|-\s+|\s+to\s+"  # that no name holds
+_VIA = re.compile(r",? via ")
 _HEADINGS = {"forward": 1, ">": 1, "backward": -1, "<": -1, "both": 0, "<>": 0, "< >": 0, "": 0}
 _MOST_HYPHENS = 12  # in one section: the ways to cut it double with each
 
@@ -35,9 +38,9 @@ class Site:
     def stops(self) -> tuple[str, ...]:
         return tuple(stop for stop in (self.first, self.via, self.last) if stop)
 
-    def links(self, places: Places) -> set[str]:
+    def blockings(self, places: Places) -> tuple[Blocking, ...]:
         where = {"link": self.link, "from_place": self.first, "to_place": self.last, "via": self.via}
-        return {each.link for each in book(places, 1, **where, towards=self.towards).blockings}
+        return book(places, self.amount, **where, towards=self.towards, track=self.track).blockings
 
 
 class SiteReader:
@@ -52,11 +55,13 @@ class SiteReader:
         self._codes = {} if places is None else _by_folded_name(places)
 
     def sites(self, cells: Cells, amount: float, tell: Tell) -> tuple[Site, ...]:
-        sites = [self._directed(site, cells.first("towards")) for site in self._sections(cells, tell)]
+        sites = [self._directed(site, cells.first("towards"), tell) for site in self._sections(cells, tell)]
         if not sites:
             raise LeftOut("no known place", "it names none")
         text = " ".join(cells.first("track").split())
-        named = (self.works_map.words["track"].whole(part.strip()) for part in re.split("[,;+&/]", text))
+        named = (
+            self.works_map.words["track"].whole(part.strip()) for part in re.split(r"[,;+&/]|\band\b", text)
+        )
         tracks = list(dict.fromkeys(track[:100] for track in named if track))
         if not tracks or (isinstance(amount, Share) and amount == 1):
             return tuple(
@@ -76,8 +81,9 @@ class SiteReader:
             raise LeftOut("no known place", f"it ends at {shown(lasts[0])}, but begins nowhere")
         ways = [[first, *via, last] for first, last in zip(firsts, lasts or firsts, strict=True)]
         for text in [] if ways else self._listed(cells.lines("section")):
-            stops = self._stops(text)
-            ways.append([stops[0], *(stops[1:-1] or via), stops[-1]])
+            section, *passed = [text] if self._is_known(text) else _VIA.split(text, maxsplit=1)
+            stops = self._stops(section)
+            ways.append([stops[0], *(stops[1:-1] or passed or via), stops[-1]])
         for way in ways:
             first, *middle, last = map(self._place, way)
             if len(middle) > 1:
@@ -98,10 +104,15 @@ class SiteReader:
             yield Site(link=link)
 
     def _listed(self, text: str) -> list[str]:
-        """Several to a cell stand on their own lines, or between semicolons."""
+        """Several to a cell stand on their own lines, or between semicolons or commas."""
         whole = " ".join(text.split())
         parts = [whole] if self._is_known(whole) else re.split(r"(?<![-–])\s*[\n;](?!\s*[-–])", text)
-        return [" ".join(part.split()) for part in parts if part.strip()]
+        return [each for part in parts if part.strip() for each in self._at_commas(" ".join(part.split()))]
+
+    def _at_commas(self, text: str) -> list[str]:
+        parts = [part.strip() for part in text.split(",")]
+        is_list = all(self._is_known(part) or self._separator.search(part) for part in parts)
+        return parts if is_list and not self._is_known(text) else [text]
 
     def _stops(self, text: str) -> list[str]:
         """The places of a section in one cell. Only names that are known can hold a hyphen beyond doubt."""
@@ -123,9 +134,9 @@ class SiteReader:
             raise LeftOut("no known place", f"{shown(text)} can be cut into places in several ways: {fix}")
         return fewest[0] if fewest else max(cuts, key=lambda cut: (sum(map(self._is_known, cut)), -len(cut)))
 
-    def _directed(self, site: Site, text: str) -> Site:
+    def _directed(self, site: Site, text: str, tell: Tell) -> Site:
         heading = _HEADINGS.get(plain(text))
-        if heading == 0:
+        if heading == 0 or re.search("<.*>|[↔⇄]", text):
             return site
         if site.link and heading and self.places:
             link = self.places.links[site.link]
@@ -134,15 +145,30 @@ class SiteReader:
             raise LeftOut("unclear direction", f"{shown(text)} needs a section with two ends")
         if heading:
             return replace(site, towards=site.last if heading > 0 else site.first)
+        if "<" not in text:
+            text = self._stops(text)[-1]  # of Ash > Birch
         is_end = self._code(self._alias(text)) in {self._code(end) for end in (site.first, site.last) if end}
         if not (is_end and site.last) and not (self.places and self._is_known(text)):
             raise unknown_word(text, "towards")
-        return self._checked(replace(site, towards=self._place(text)), "unclear direction")
+        place = self._place(text)
+        if not is_end and (end := self._end_before(site, place)):
+            tell("direction taken from a place further on", f"towards {place} is towards {end}")
+            place = end
+        return self._checked(replace(site, towards=place), "unclear direction")
+
+    def _end_before(self, site: Site, place: str) -> str | None:
+        """The end by which the fastest way to a place leaves the section."""
+        if self.places and site.first and site.last:
+            for start, end in permutations((site.first, site.last)):
+                with suppress(Refusal):
+                    if self.places.find(end) in self.places.way(start, place).stations:
+                        return end
+        return None
 
     def _checked(self, site: Site, reason: str = "no way between its places") -> Site:
         try:
             if self.places is not None:
-                site.links(self.places)
+                site.blockings(self.places)
         except Refusal as refusal:
             raise LeftOut(reason, refusal.problem) from refusal
         return site
@@ -150,7 +176,11 @@ class SiteReader:
     def _alias(self, name: str) -> str:
         """A name in brackets is the place itself: lists so mark an end that stays open."""
         words = self.works_map.words["places"]
-        return words.meanings.get(plain(name)) or words.whole(re.sub(r"^\((.*)\)$", r"\1", name).strip())
+        if meaning := words.meanings.get(plain(name)):
+            return meaning
+        name = re.sub(r"^\(([^()]*)\)$", r"\1", name).strip()
+        is_known = self.places is not None and name in self.places and plain(name) not in words.meanings
+        return name if is_known else words.whole(name)
 
     def _is_known(self, name: str) -> bool:
         name = name.strip()
