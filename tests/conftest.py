@@ -1,4 +1,8 @@
+from contextlib import closing
+
 import pytest
+
+from tests.support.current_build import CurrentMiniZinc
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -7,3 +11,9 @@ def cache_of_their_own(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("RENEWAL_MZN_CACHE", str(tmp_path_factory.mktemp("cache")))
         yield
+
+
+@pytest.fixture(scope="session")
+def current_minizinc():
+    with closing(CurrentMiniZinc()) as run:
+        yield run

@@ -39,8 +39,10 @@ class LinkRules:
             else np.zeros((0, 2))
             for rule in case.rules_of("restriction")
         ]
-        patterns = [placements[task].footprints.pattern for task in self.tasks]
-        changes = [*restrictions, *patterns, *(spans for *_, spans in reserves)]
+        shifts = [
+            placements[task].footprints.shifts for task in self.tasks
+        ]  # also where they touch or overlap
+        changes = [*restrictions, *shifts, *(spans for *_, spans in reserves)]
         marks = [np.arange(settings.periods + 1) * settings.period_hours, *(each.ravel() for each in changes)]
         edges = np.unique(np.clip(np.concatenate(marks), 0, settings.hours))
         self._begins = edges[:-1][np.diff(edges) > 2 * INSTANT]  # by moment, like all that follows

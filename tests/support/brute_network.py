@@ -97,7 +97,7 @@ class Network:
         return sorted(routes)
 
     def _cycle_cost(self, weekday, capacities):
-        """`capacities` are trains by side and traffic period, as bytes. `weekday` is that of the first day."""
+        """`capacities` are trains by side and traffic period, as bytes. `weekday` is the first day's."""
         costs, use, places, of_row, trains = self.model(weekday)
         if not costs:
             return 0.0
@@ -124,7 +124,7 @@ class Network:
         return [cost for _, cost, _ in columns], use, places, of_row, trains
 
     def _batches(self, weekday):
-        """Trains that may leave in any of some traffic periods: their demand row, the periods and how many."""
+        """Trains that may leave in any of some traffic periods: their demand row, those, and how many."""
         length, per_day = self.settings.traffic_period_hours, self.slots // self.settings.cycle_days
         for day, row in product(range(self.settings.cycle_days), self.case.demand):
             hours = {

@@ -65,10 +65,9 @@ def work_of(case: Case, project: Project) -> str:
         if task.shifts:
             by_pattern[task.shifts] += task.duration
     parts = [f"{periods(plain)} of work"] if plain else []
-    parts += [
-        f"{counted(n, 'shift')} of {counted(s.hours, 'hour')} from {_clock(s.from_hour)} {_on(s.days)}".strip()
-        for s, n in by_pattern.items()
-    ]
+    for shifts, count in by_pattern.items():
+        when = f"from {_clock(shifts.from_hour)} {_on(shifts.days)}".strip()
+        parts.append(f"{counted(count, 'shift')} of {counted(shifts.hours, 'hour')} {when}")
     skips = any(t.shifts and concerns(ban, t) for ban in case.rules_of("ban") for t in project.tasks)
     return listed(parts) + (" (outside its bans)" if skips else "")
 
