@@ -113,7 +113,7 @@ class Bilevel:
         """A function that solves the integer master as it then stands, and passes on each schedule found."""
         if (solver := self.solver) is None:
             master = self._master or self._compile(model, data, clock)
-            return lambda take: master.solve(master.integer(self.best.schedule, self.seed), clock, take)
+            return lambda take: master.solve(master.integer(self.best.schedule, self.seed, np.flatnonzero(self.pool.is_held)), clock, take)
         return lambda take: driver.solve(
             model,
             [self.data.dzn(Bounds(simple=True), self.best.schedule), self.pool.dzn(), *data.values()],

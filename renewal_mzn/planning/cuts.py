@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from itertools import pairwise
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -21,6 +22,12 @@ from renewal_mzn.solving.clock import Clock, OutOfTime
 from renewal_mzn.solving.dzn import render
 
 TEMPLATES = Path(__file__).parent / "templates"
+
+
+class NewCut(NamedTuple):
+    cycle: int
+    constant: float
+    prices: Mapping[int, float]  # by term
 
 
 class CutPool:
@@ -54,6 +61,10 @@ class CutPool:
             raise OutOfTime
         return np.array([self._extra_cost[key] for key in keys])
 
+    def cost_if_known(self, cycle: int, closures: Closures) -> float:
+        """Otherwise 0."""
+        return self._extra_cost.get((self.pattern[cycle], hash(closures.key)), 0.0)
+
     def route_terms(self, terms: np.ndarray, cycles: Iterable[int], clock: Clock) -> np.ndarray:
         lost = self.losses.lost(terms)
         return self.route([(cycle, closures_in(lost[cycle])) for cycle in cycles], clock)
@@ -73,26 +84,25 @@ class CutPool:
         for cycle, here in enumerate(self.visits):
             least, by_job = self.least_cost[cycle], defaultdict(dict)
             for window, closures in here:
-                cost = self._extra_cost.get((self.pattern[cycle], hash(closures.key)), 0)
+                cost = self.cost_if_known(cycle, closures)
                 if cost > least + TUNING.noise:
                     by_job[self.losses.job[window.task]][window] = cost - least
-            floors.append((cycle, least, {}))
+            floors.append(NewCut(cycle, least, {}))
             for costs in by_job.values():
                 windows, worth = list(costs), np.array(list(costs.values()))
                 for members in exclusive_sets(self.problem, windows, worth):
-                    floors.append((cycle, least, {self.losses.number[windows[n]]: worth[n] for n in members}))
+                    floors.append(NewCut(cycle, least, {self.losses.number[windows[n]]: worth[n] for n in members}))
         self.add(floors)
 
-    def add(self, cuts: Sequence[tuple[int, float, Mapping[int, float]]]) -> None:
-        """Each is a cycle, a constant and prices by term."""
+    def add(self, cuts: Sequence[NewCut]) -> None:
         terms, prices = (
             [n for *_, each in cuts for n in each],
             [p for *_, each in cuts for p in each.values()],
         )
         firsts = np.cumsum([0] + [len(each) for *_, each in cuts])
         self._keep(
-            np.array([cut[0] for cut in cuts], int),
-            np.array([cut[1] for cut in cuts], float),
+            np.array([cut.cycle for cut in cuts], int),
+            np.array([cut.constant for cut in cuts], float),
             sparse.csr_array(
                 (np.array(prices), np.array(terms, int), firsts), (len(cuts), self.losses.count)
             ),

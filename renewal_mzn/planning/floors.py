@@ -5,7 +5,7 @@ of a start its share of the whole cost.
 """
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -84,23 +84,28 @@ def exclusive_sets(problem: Problem, windows: list[Window], worth: np.ndarray) -
 
     The windows of one task must not overlap.
     """
-    task, first, last = np.array(windows).T
-    if task.min() == task.max():
+    if len({window.task for window in windows}) == 1:
         yield np.flatnonzero(worth > 0)
         return
+    joins = can_join(problem, windows) | np.eye(len(windows), dtype=bool)
+    order = [each for each in np.argsort(-worth, kind="stable").tolist() if worth[each] > 0]
+    uncovered = dict.fromkeys(order)
+    while uncovered:
+        members, is_barred = [], np.zeros(len(windows), bool)
+        for each in [*uncovered, *order]:
+            if not is_barred[each]:
+                members.append(each)
+                is_barred |= joins[each]
+                uncovered.pop(each, None)
+        yield np.array(members)
+
+
+def can_join(problem: Problem, windows: Sequence[Window]) -> np.ndarray:
+    """By two of one job's windows, which do not overlap: whether the order of tasks lets both hold."""
+    task, first, last = np.array(windows).T
     # The least period in which each task may start, counted from the project's first start.
     offset = np.cumsum(problem.duration + problem.min_rest) - problem.duration - problem.min_rest
     least, most = (each + problem.overhang[task] - offset[task] for each in (first, last))
     project = problem.project_of[task]
     precedes = (project[:, None] == project) & (task[:, None] < task) & (least[:, None] <= most)
-    can_join = precedes | precedes.T | np.eye(len(task), dtype=bool)
-    order = [each for each in np.argsort(-worth, kind="stable").tolist() if worth[each] > 0]
-    uncovered = dict.fromkeys(order)
-    while uncovered:
-        members, is_barred = [], np.zeros(len(task), bool)
-        for each in [*uncovered, *order]:
-            if not is_barred[each]:
-                members.append(each)
-                is_barred |= can_join[each]
-                uncovered.pop(each, None)
-        yield np.array(members)
+    return precedes | precedes.T

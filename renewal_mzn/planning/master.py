@@ -89,10 +89,10 @@ class Master:
         columns, at = np.unique(columns[wanted], return_index=True)
         return columns.astype(np.int32), values[wanted][at].astype(float)
 
-    def integer(self, known: np.ndarray | None, seed: int) -> highspy.Highs:
+    def integer(self, known: np.ndarray | None, seed: int, cuts: np.ndarray) -> highspy.Highs:
         """The master with the cuts now held, and with a schedule to beat."""
         highs = load(self.program, relaxed=False)
-        self.add_cuts(highs, np.flatnonzero(self.pool.is_held))
+        self.add_cuts(highs, cuts)
         for option, value in {**_OPTIONS, "random_seed": seed}.items():
             highs.setOptionValue(option, value)
         if known is not None:
