@@ -29,8 +29,8 @@ array[I] of int: probe_offset = [sum(j in 1..i - 1)(window_length[j]) - window_f
 array[1..if pricing then sum(window_length) else 0 endif] of var 0..1: start_probe :: add_to_output;
 function var int: probe(I: i, T: t) = if pricing then start_probe[probe_offset[i] + t] else 0 endif;
 
-% Also held at 0. Without it, the compiler would fix at 1 the probe of a project that must be done and has no
-% column yet, and drop the row that its columns need.
+% Also held at 0. It keeps the rows that new columns will need. Without it, the compiler would fix at 1 the
+% probe of a project that must be done, and merge a start's probe with the variables that cuts are put on.
 array[U] of var 0..bool2int(pricing): stand_in :: add_to_output;
 
 % Exactly one schedule is chosen for each project, or it is not done.
@@ -44,6 +44,7 @@ constraint forall(i in I)(let {
   int: w = i - min(W[project[i]]);
 } in forall(t in START[i])(
   z(i, t) = sum(v in own where column_start[column_first[v] + w] = t)(chosen[v]) + probe(i, t)
+            + stand_in[project[i]]
 ));
 
 function var int: z(int: i, int: t) = if t in START[i] then starting[offset[i] + t] else 0 endif;

@@ -11,7 +11,9 @@ import numpy as np
 
 from renewal_mzn.bundle import MODELS
 from renewal_mzn.planning.cuts import CutPool
+from renewal_mzn.planning.hulls import cut_hulls
 from renewal_mzn.planning.master import Master, Relaxation
+from renewal_mzn.planning.neighbourhoods import Neighbourhoods
 from renewal_mzn.planning.true_cost import TrueCosts
 from renewal_mzn.planning.tuning import TUNING
 from renewal_mzn.scheduling.model_data import Bounds, ModelData
@@ -27,26 +29,57 @@ def rounds_up_to(limit: int | None) -> Iterable[int]:
 
 
 class Bilevel:
-    """A named solver gets each integer master through MiniZinc. Otherwise one compiled master stays in HiGHS."""
+    """A named solver gets each integer master through MiniZinc. Otherwise the compiled one stays in HiGHS."""
 
     def __init__(self, costs: TrueCosts, solver: Solver | None, threads: int, seed: int) -> None:
         self.costs, self.best, self.problem = costs, costs.best, costs.problem
         self.solver, self.threads, self.seed = solver, threads, seed
         self.data = ModelData(self.problem, solver or HIGHS)
         self.pool: CutPool
-        self._master: Master | None = None
-        self._learnt: dict[bytes, float] = {}  # the cost of each schedule whose cuts have been held
+        self._relaxation: Relaxation | None = None
+        self._learnt: dict[bytes, float] = {}  # the cost of each schedule whose cuts are held
 
     def run(self, clock: Clock, rounds: int | None = None) -> None:
-        """Iterate until the bound meets the cost. May be called again to carry on."""
+        """Go on until the bound meets the cost. With `rounds`, only iterate."""
+        if rounds is None:
+            self.first_try(clock)
+            self.improve(clock.within(TUNING.neighbourhood_share * clock.remaining))
+            self.tighten(clock.within(TUNING.hull_share * clock.remaining))
+        self.prove(clock, rounds)
+
+    def first_try(self, clock: Clock) -> None:
+        """Solve the relaxation, and give the integer master a short turn. That settles an easy case."""
+        if self.best.is_settled:
+            return
         with suppress(OutOfTime):
-            if self._master is None:
-                self._master = self.prepare(MASTER, {}, clock)
-                self._cut_relaxation(self._master, clock.within(TUNING.relaxation_share * clock.remaining))
-            self.iterate(MASTER, {}, "bilevel", clock, rounds)
+            self._relax(clock)
+            turn = clock.within(max(TUNING.least_first_try, TUNING.first_try_share * clock.remaining))
+            self.iterate(MASTER, {}, "bilevel", turn, most_nodes=TUNING.first_try_nodes)
+
+    def improve(self, clock: Clock) -> None:
+        """Look for a better schedule, one stretch of time after another."""
+        if self._relaxation is not None and not self.best.is_settled:
+            with suppress(OutOfTime):
+                Neighbourhoods(self.costs, self._relaxation.master, self.seed).run(clock)
+
+    def tighten(self, clock: Clock) -> None:
+        """Raise the relaxation's bound by hull cuts."""
+        if self._relaxation is not None and not self.best.is_settled:
+            was_held = np.flatnonzero(self.pool.is_held)
+            with suppress(OutOfTime):
+                cut_hulls(self._relaxation, self.best, clock)
+            self.pool.is_held[was_held] = True
+
+    def prove(self, clock: Clock, rounds: int | None = None) -> None:
+        """Iterate on the integer master, for as long as it takes."""
+        with suppress(OutOfTime):
+            if self._relaxation is None and not self.best.is_settled:
+                self._relax(clock)
+            if not self.best.is_settled:
+                self.iterate(MASTER, {}, "bilevel", clock, rounds)
 
     def prepare(self, model: Path, data: Mapping[str, str], clock: Clock) -> Master:
-        """Lay the floors while MiniZinc compiles. `data` is what the model needs beyond the usual two files."""
+        """Lay the floors while MiniZinc compiles. `data` is what the model needs beyond the usual files."""
         self.pool = CutPool(self.problem, self.costs.calendar, clock)
         with ThreadPoolExecutor(1) as beside:
             compiling = clock.within(clock.remaining)
@@ -64,9 +97,11 @@ class Bilevel:
         upper_level = self.data.dzn(Bounds(simple=True), named=True)
         return model.name, {"schedule.dzn": upper_level, "cuts.dzn": self.pool.dzn(), **data}
 
-    def _cut_relaxation(self, master: Master, clock: Clock) -> None:
+    def _relax(self, clock: Clock) -> None:
         """A round on the relaxed master takes milliseconds, and finds most of the cuts that matter."""
-        relaxation = Relaxation(master)
+        self._relaxation = relaxation = Relaxation(self.prepare(MASTER, {}, clock))
+        self.best.master = partial(self._files, MASTER, {})
+        clock = clock.within(TUNING.relaxation_share * clock.remaining)
         with suppress(OutOfTime):
             for _ in range(TUNING.most_relaxed_rounds):
                 if not relaxation.solve(clock):
@@ -77,7 +112,13 @@ class Bilevel:
         self.best.record("relaxation")
 
     def iterate(
-        self, model: Path, data: Mapping[str, str], stage: str, clock: Clock, rounds: int | None
+        self,
+        model: Path,
+        data: Mapping[str, str],
+        stage: str,
+        clock: Clock,
+        rounds: int | None = None,
+        most_nodes: int | None = None,
     ) -> None:
         """Solve an integer master and cut off its answers, until that teaches nothing new.
 
@@ -85,7 +126,7 @@ class Bilevel:
         """
         best, is_complete = self.best, model == MASTER
         best.master = partial(self._files, model, data)
-        solve = self._solver_of(model, data, clock)
+        solve = self._solver_of(model, data, clock, most_nodes)
         found: list[float | None] = []
         for _ in rounds_up_to(rounds):
             if best.schedule is not None and not best.is_settled:
@@ -108,12 +149,16 @@ class Bilevel:
                 return
 
     def _solver_of(
-        self, model: Path, data: Mapping[str, str], clock: Clock
+        self, model: Path, data: Mapping[str, str], clock: Clock, most_nodes: int | None
     ) -> Callable[[Callable[[np.ndarray], object]], driver.Answer]:
         """A function that solves the integer master as it then stands, and passes on each schedule found."""
         if (solver := self.solver) is None:
-            master = self._master or self._compile(model, data, clock)
-            return lambda take: master.solve(master.integer(self.best.schedule, self.seed, np.flatnonzero(self.pool.is_held)), clock, take)
+            master = self._relaxation.master if self._relaxation else self._compile(model, data, clock)
+            return lambda take: master.solve(
+                master.integer(np.flatnonzero(self.pool.is_held), self.best.schedule, self.seed, most_nodes),
+                clock,
+                take,
+            )
         return lambda take: driver.solve(
             model,
             [self.data.dzn(Bounds(simple=True), self.best.schedule), self.pool.dzn(), *data.values()],

@@ -91,7 +91,9 @@ class CutPool:
             for costs in by_job.values():
                 windows, worth = list(costs), np.array(list(costs.values()))
                 for members in exclusive_sets(self.problem, windows, worth):
-                    floors.append(NewCut(cycle, least, {self.losses.number[windows[n]]: worth[n] for n in members}))
+                    floors.append(
+                        NewCut(cycle, least, {self.losses.number[windows[n]]: worth[n] for n in members})
+                    )
         self.add(floors)
 
     def add(self, cuts: Sequence[NewCut]) -> None:

@@ -64,7 +64,7 @@ def visits_of(problem: Problem, calendar: TrafficCalendar, clock: Clock) -> list
 
 
 def _runs(begins: np.ndarray, ends: np.ndarray, length: float, horizon: float) -> Iterator[tuple]:
-    """Each run of starts that cover the same part of a cycle: the cycle, its first and last, and that part."""
+    """Each run of starts that cover one part of a cycle: the cycle, its first and last, and that part."""
     begins, ends = np.maximum(begins, 0), np.minimum(ends, horizon)
     first_cycle, beyond_cycle = (begins // length).astype(int), np.ceil(ends / length).astype(int)
     counts = np.maximum(beyond_cycle - first_cycle, 0)

@@ -6,8 +6,8 @@ linear program finds those that say most of a relaxed schedule. Only the mixes t
 """
 
 import math
-from collections import defaultdict
-from collections.abc import Sequence
+from collections import defaultdict, deque
+from collections.abc import Iterator, Sequence
 from functools import reduce
 from typing import NamedTuple
 
@@ -16,35 +16,47 @@ import numpy as np
 from renewal_mzn.case.capacity import Closures
 from renewal_mzn.planning.cuts import CutPool, NewCut
 from renewal_mzn.planning.floors import can_join
+from renewal_mzn.planning.master import Relaxation
 from renewal_mzn.planning.tuning import TUNING
 from renewal_mzn.routing.day import DayOutcome
+from renewal_mzn.scheduling.incumbent import Incumbent
 from renewal_mzn.solving.clock import Clock, OutOfTime
 from renewal_mzn.solving.highs import optimise, quiet_highs
 
 Mix = tuple[int, ...]  # an option of each job
 
 
-class Hulls:
-    def __init__(self, pool: CutPool, clock: Clock) -> None:
-        self.pool, self.hulls = pool, []
-        room = TUNING.most_mixes // max(1, len(pool.visits))
-        for cycle in range(len(pool.visits)):
-            if clock.expired:
-                raise OutOfTime
-            if len(options := _options_in(pool, cycle, min(room, TUNING.most_mixes_per_cycle))) > 1:
-                self.hulls.append(Hull(pool, cycle, options))
-        self._centre: np.ndarray | None = None
-
-    def cut_off(self, terms: np.ndarray, clock: Clock) -> None:
-        """Add a cut for each cycle to the pool. They aim between this solution and the earlier ones."""
-        centre = terms if self._centre is None else self._centre
-        self._centre = point = centre + TUNING.hull_step * (terms - centre)
-        calendar = self.pool.calendar
-        asked = [(hull, mix) for hull in self.hulls for mix in hull.leans_on(point, clock)]
-        jobs = [(calendar.cycles[hull.cycle], hull.closures(mix)) for hull, mix in asked]
-        for (hull, mix), outcome in zip(asked, calendar.route_each(jobs, clock), strict=True):
+def cut_hulls(relaxation: Relaxation, best: Incumbent, clock: Clock) -> None:
+    """Add rounds of cuts for as long as they close the gap."""
+    pool = relaxation.pool
+    if not (hulls := list(hulls_of(pool, clock))) or not relaxation.solve(clock):
+        return
+    aim, bounds = relaxation.terms, deque([relaxation.objective], TUNING.hull_patience + 1)
+    while not best.is_settled:
+        aim += TUNING.hull_step * (relaxation.terms - aim)
+        asked = [(hull, mix) for hull in hulls for mix in hull.leans_on(aim, clock)]
+        jobs = [(pool.calendar.cycles[hull.cycle], hull.closures(mix)) for hull, mix in asked]
+        for (hull, mix), outcome in zip(asked, pool.calendar.route_each(jobs, clock), strict=True):
             hull.learn(mix, outcome)
-        self.pool.add([hull.cut(point, clock) for hull in self.hulls])
+        pool.add([hull.cut(aim, clock) for hull in hulls])
+        relaxation.drop_slack_cuts()
+        while pool.hold_strongest(relaxation.terms) and relaxation.solve(clock):
+            best.raise_bound(relaxation.objective)
+        best.record("hulls")
+        bounds.append(relaxation.objective)
+        has_stalled = bounds[-1] - bounds[0] <= TUNING.least_hull_gain * (best.cost - bounds[0])
+        if has_stalled and len(bounds) == bounds.maxlen:
+            return
+
+
+def hulls_of(pool: CutPool, clock: Clock) -> Iterator["Hull"]:
+    """One for each cycle in which several jobs can work."""
+    room = min(TUNING.most_mixes // max(1, len(pool.visits)), TUNING.most_mixes_per_cycle)
+    for cycle in range(len(pool.visits)):
+        if clock.expired:
+            raise OutOfTime
+        if len(options := _options_in(pool, cycle, room)) > 1:
+            yield Hull(pool, cycle, options)
 
 
 def _options_in(pool: CutPool, cycle: int, most_mixes: int) -> list[list[list[int]]]:
@@ -54,7 +66,9 @@ def _options_in(pool: CutPool, cycle: int, most_mixes: int) -> list[list[list[in
         return []
     joins = can_join(pool.problem, [each.window for each in visits])
     options: dict[int, list[list[int]]] = defaultdict(lambda: [[]])
-    for n in np.argsort([-pool.cost_if_known(cycle, each.closures) for each in visits], kind="stable").tolist():
+    for n in np.argsort(
+        [-pool.cost_if_known(cycle, each.closures) for each in visits], kind="stable"
+    ).tolist():
         own = options[pool.losses.job[visits[n].window.task]]
         more = [[*option, n] for option in own if joins[n, option].all()]
         others = math.prod(map(len, options.values())) // len(own)
@@ -83,7 +97,9 @@ class Hull:
             makes = np.array([[n in option for n in kept] for option in own])
             self.jobs.append(_Job(makes, np.array([lost[row].max(axis=0, initial=0) for row in makes])))
         alone = np.array([pool.cost_if_known(cycle, each.closures) for each in visits])
-        self.least = reduce(np.maximum.outer, [(job.makes * alone).max(axis=1) for job in self.jobs])  # by mix
+        self.least = reduce(
+            np.maximum.outer, [(job.makes * alone).max(axis=1) for job in self.jobs]
+        )  # by mix
         self._routed: set[Mix] = set()
         self._likely: list[Mix] = [(0,) * len(self.jobs)]  # the columns that the next program begins with
 
@@ -161,4 +177,6 @@ class Hull:
         weights, reduced = solution.col_value[count:], solution.col_dual[count:]
         near = [mix for mix, cost in zip(mixes, reduced, strict=True) if cost < TUNING.near_tie * dearest]
         self._likely = list(dict.fromkeys([mixes[0], *near]))
-        return values, [mix for mix, weight in zip(mixes, weights, strict=True) if weight > TUNING.least_weight]
+        return values, [
+            mix for mix, weight in zip(mixes, weights, strict=True) if weight > TUNING.least_weight
+        ]

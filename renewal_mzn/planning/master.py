@@ -89,12 +89,15 @@ class Master:
         columns, at = np.unique(columns[wanted], return_index=True)
         return columns.astype(np.int32), values[wanted][at].astype(float)
 
-    def integer(self, known: np.ndarray | None, seed: int, cuts: np.ndarray) -> highspy.Highs:
-        """The master with the cuts now held, and with a schedule to beat."""
+    def integer(
+        self, cuts: np.ndarray, known: np.ndarray | None, seed: int, most_nodes: int | None = None
+    ) -> highspy.Highs:
+        """The master with some of the pool's cuts, and with a schedule to beat."""
         highs = load(self.program, relaxed=False)
         self.add_cuts(highs, cuts)
-        for option, value in {**_OPTIONS, "random_seed": seed}.items():
-            highs.setOptionValue(option, value)
+        for option, value in {**_OPTIONS, "random_seed": seed, "mip_max_nodes": most_nodes}.items():
+            if value is not None:
+                highs.setOptionValue(option, value)
         if known is not None:
             columns, values = self.decisions(known, np.ones(len(known), bool))
             highs.setSolution(len(columns), columns, values)

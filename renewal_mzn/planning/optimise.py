@@ -1,7 +1,8 @@
 """Find the least true cost: by proof where one is within reach, otherwise by search."""
 
 import math
-from contextlib import suppress
+from contextlib import nullcontext, suppress
+from dataclasses import replace
 
 import numpy as np
 
@@ -9,10 +10,11 @@ from renewal_mzn.planning.bilevel import Bilevel
 from renewal_mzn.planning.columns import ColumnGeneration
 from renewal_mzn.planning.search import TrafficSearch
 from renewal_mzn.planning.true_cost import TrueCosts
+from renewal_mzn.planning.tuning import TUNING
 from renewal_mzn.scheduling.exact import Setup, choose
 from renewal_mzn.scheduling.feasibility import WITHIN_REACH, any_valid_schedule, is_hopeless, possible_starts
 from renewal_mzn.scheduling.model_data import Bounds
-from renewal_mzn.scheduling.optimise import SMALL, Effort, minimise_estimate
+from renewal_mzn.scheduling.optimise import SMALL, Effort, longest_cooling, minimise_estimate
 from renewal_mzn.scheduling.search.chain import Chain, chains_of
 from renewal_mzn.scheduling.search.disruption import Disruption
 from renewal_mzn.scheduling.search.draft import Draft
@@ -29,7 +31,7 @@ def minimise_true_cost(
     costs: TrueCosts, known: list[np.ndarray], named_solver: Solver | None, effort: Effort, clock: Clock
 ) -> None:
     """`known` are valid schedules. They are costed first, so that nothing worse is returned."""
-    best, problem, solver = costs.best, costs.problem, named_solver or HIGHS
+    best, problem = costs.best, costs.problem
     if is_hopeless(problem):
         best.prove_infeasible()
         return
@@ -55,10 +57,27 @@ def minimise_true_cost(
         if not chains:  # no project can be done, so there is one schedule
             best.raise_bound(cost := costs.cost(best.schedule, clock).cost)
             best.record("only schedule", cost)
-        elif effort.method in ("bilevel", "columns"):
-            _iterate(costs, chains, solver, effort, clock)
         else:
-            _search_and_prove(costs, chains, solver, effort, clock)
+            _apply_method(costs, chains, None if named_solver is HIGHS else named_solver, effort, clock)
+
+
+def _apply_method(
+    costs: TrueCosts, chains: dict[int, Chain], solver: Solver | None, effort: Effort, clock: Clock
+) -> None:
+    if effort.method in ("bilevel", "columns"):
+        _iterate(Bilevel(costs, solver, effort.threads, effort.seed), chains, effort, clock)
+        return
+    # The search anneals on this machine, even where a cluster routes the days.
+    routers = costs.calendar.workers
+    with (
+        nullcontext(routers) if isinstance(routers, LocalWorkers) else open_workers(effort.threads) as workers
+    ):
+        search = TrafficSearch(costs, chains, effort, workers)
+        costs.best.details["method"] = "search"
+        if effort.method == "auto" and _is_within_reach(costs, effort):
+            _search_and_prove(Bilevel(costs, solver, effort.threads, effort.seed), search, effort, clock)
+        else:
+            search.run(clock, costs.best.schedule)
 
 
 def _find_first(costs: TrueCosts, chains: dict[int, Chain], effort: Effort, clock: Clock) -> None:
@@ -72,51 +91,58 @@ def _find_first(costs: TrueCosts, chains: dict[int, Chain], effort: Effort, cloc
         best.record("first valid schedule")
 
 
-def _iterate(
-    costs: TrueCosts, chains: dict[int, Chain], solver: Solver, effort: Effort, clock: Clock
-) -> None:
-    best = costs.best
+def _iterate(bilevel: Bilevel, chains: dict[int, Chain], effort: Effort, clock: Clock) -> None:
+    best = bilevel.best
     assert best.schedule is not None
     if math.isinf(best.cost):
-        best.record("start", costs.cost(best.schedule, clock).cost)
-    bilevel = Bilevel(costs, None if solver is HIGHS else solver, effort.threads, effort.seed)
-    best.details |= {"method": effort.method, "solver": solver.name}
+        best.record("start", bilevel.costs.cost(best.schedule, clock).cost)
+    best.details |= {"method": effort.method, "solver": (bilevel.solver or HIGHS).name}
     if effort.method == "columns":
         ColumnGeneration(bilevel, chains).run(clock, effort.iterations)
     else:
         bilevel.run(clock, effort.iterations)
 
 
-def _search_and_prove(
-    costs: TrueCosts, chains: dict[int, Chain], solver: Solver, effort: Effort, clock: Clock
-) -> None:
-    best, calendar = costs.best, costs.calendar
-    size = possible_starts(costs.problem)
-    is_small = size <= SMALL and not calendar.is_large
-    # Only an iteration that ends by itself repeats exactly.
-    reach = SMALL if calendar.is_large else WITHIN_REACH
-    in_reach = effort.method == "auto" and (is_small or (effort.iterations is None and size <= reach))
-    own_workers = Workers() if isinstance(calendar.workers, LocalWorkers) else open_workers(effort.threads)
-    with own_workers:
-        workers = calendar.workers if isinstance(calendar.workers, LocalWorkers) else own_workers
-        search = TrafficSearch(costs, chains, effort, workers)
-        best.details["method"] = "search"
-        if not in_reach:
-            search.run(clock, best.schedule)
-            return
-        # A short search gives the solver a good schedule to beat.
-        opening = Effort(effort.method, 1, effort.seed, min(4000, 100 + 30 * len(chains)))
-        TrafficSearch(costs, chains, opening, Workers()).run(
-            clock.within(0.2 * clock.remaining), best.schedule
+def _search_and_prove(bilevel: Bilevel, search: TrafficSearch, effort: Effort, clock: Clock) -> None:
+    best, chains = bilevel.best, search.chains
+
+    def share(part: float, most_seconds: float = math.inf) -> Clock:
+        return clock.within(min(part * clock.remaining, most_seconds))
+
+    steps = min(
+        TUNING.most_opening_steps, TUNING.opening_steps + TUNING.opening_steps_per_project * len(chains)
+    )
+    opening = TrafficSearch(bilevel.costs, chains, replace(effort, threads=1, iterations=steps), Workers())
+    opening.run(share(TUNING.opening_share), best.schedule)
+    best.details |= {"method": "bilevel", "solver": (bilevel.solver or HIGHS).name}
+    if effort.iterations is None:
+        bilevel.first_try(share(TUNING.master_share))
+    else:  # only an iteration that ends by itself repeats exactly
+        bilevel.prove(share(TUNING.master_share))
+    if best.is_settled:
+        return
+    best.details["method"] = "bilevel and search"
+    if effort.iterations is None:
+        search.run(
+            share(TUNING.search_share, TUNING.search_coolings * longest_cooling(best.problem)), best.schedule
         )
-        bilevel = Bilevel(costs, None if solver is HIGHS else solver, effort.threads, effort.seed)
-        best.details |= {"method": "bilevel", "solver": solver.name}
-        if not best.is_settled:
-            bilevel.run(clock.within(clock.remaining * (0.6 if is_small else 0.4)))
-        if best.is_settled:
-            return
-        best.details["method"] = "bilevel and search"
-        is_promising = effort.iterations is None and best.cost - best.bound < 0.1 * abs(best.cost)
-        search.run(clock.within(0.3 * clock.remaining) if is_promising else clock, best.schedule)
-        if is_promising and not best.is_settled:
-            bilevel.run(clock)
+        bilevel.improve(share(TUNING.neighbourhood_share))
+        bilevel.tighten(share(TUNING.hull_share))
+        if best.cost - best.bound < TUNING.near_proof * abs(best.cost):
+            bilevel.prove(clock)
+    if not best.is_settled:
+        search.run(clock, best.schedule)
+
+
+def _is_within_reach(costs: TrueCosts, effort: Effort) -> bool:
+    """Whether the master is worth building."""
+    case, calendar, starts = costs.problem.case, costs.calendar, possible_starts(costs.problem)
+    if effort.iterations is not None:
+        return starts <= SMALL and not calendar.is_large
+    if starts <= SMALL or not calendar.is_large:
+        return starts <= WITHIN_REACH
+    # Its floors route each closure alone, for each run of periods in a cycle.
+    periods = math.ceil(24 * calendar.cycle_days / case.settings.period_hours)
+    closures = len({task.blockings for task in case.tasks}) * math.comb(periods + 1, 2)
+    arcs = max(len(model.network.cost) for model in calendar.models.values())
+    return starts <= WITHIN_REACH and closures * arcs <= TUNING.most_floor_work

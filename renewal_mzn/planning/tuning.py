@@ -1,32 +1,63 @@
-"""The constants that steer the exact methods. None of them can make a bound or a cost wrong."""
+"""The numbers that steer `plan`. None of them can make a bound or a cost wrong."""
 
 from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
 class Tuning:
-    # Shares of the time that is left when a step begins.
-    floors_share: float = 0.25
-    relaxation_share: float = 0.5
-    pricing_share: float = 0.6
+    """A share is of the time that is left when its step begins."""
 
+    # Whether `auto` tries for a proof on a large network with many possible starts
+    most_floor_work: float = 1.5e6  # closures to route alone, times a day's arcs: some ten seconds
+
+    # The steps of `auto`, where it does
+    opening_share: float = 0.2  # a short search gives the master a schedule to beat
+    opening_steps: int = 100  # and for each project:
+    opening_steps_per_project: int = 30
+    most_opening_steps: int = 4000
+    master_share: float = 0.5  # to compile the master and try it: the search must still get a turn
+    search_share: float = 0.25  # for the full search, before the master goes on, or if that is less:
+    search_coolings: float = 3  # beyond these, the search seldom gains
+    near_proof: float = 0.15  # the gap under which the last turn is the integer master's, not the search's
+
+    # The steps of `bilevel`
+    floors_share: float = 0.25  # they are valid however few are laid
+    relaxation_share: float = 0.4
+    first_try_share: float = 0.12  # for the integer master, which settles an easy case at once
+    least_first_try: float = 4.0  # seconds, so that a short limit does not split an easy proof
+    first_try_nodes: int = 1000  # a master that needs more is better tightened first
+    neighbourhood_share: float = 0.6  # only on cases with many tasks, where the search falls short
+    hull_share: float = 0.7  # the rest is for the integer master, which adds what resources cost
+
+    # The steps of `columns`
+    pricing_share: float = 0.6  # the rest is for choosing among the columns
+
+    # Cuts
     noise: float = 1e-7  # relative: a cut that says less than this beyond the others is no news
     most_entries: int = 4_000_000  # of all cuts; beyond these, a new one is kept for its own cycle alone
     cuts_per_cycle: int = 3  # that one round of the relaxation adds
-    most_mixes: int = 10_000_000
-    most_mixes_per_cycle: int = 100_000
-    first_neighbourhood: int = 16
-    neighbourhood_growth: float = 1.5
-    neighbourhood_rounds: int = 3
-    neighbourhood_nodes: int = 200
-    most_options: int = 100
-    mixes_per_round: int = 10
-    hull_step: float = 0.5
-    near_tie: float = 0.02
-    least_weight: float = 0.01
     most_relaxed_rounds: int = 100
-    close_enough: float = 1e-4  # the share of its cost that the relaxation may still overlook
-    most_tasks_to_shift: int = 50  # up to these, the neighbours of a master's answer are routed too
+    close_enough: float = 1e-4  # the share of its cost that a relaxation may still overlook
+
+    # Hulls
+    most_mixes: int = 10_000_000  # in all tables: 80 MB
+    most_mixes_per_cycle: int = 100_000  # a pass over such a table takes less time than routing a small day
+    most_options: int = 100  # of one job, whose visits in a long cycle combine without end
+    hull_step: float = 0.4  # towards the newest relaxed schedule: cuts that aim right at it make it zigzag
+    mixes_per_round: int = 10  # that join a hull's linear program at once
+    near_tie: float = 0.02  # of a cycle's highest cost: mixes this close to being blended are kept at hand
+    least_weight: float = 0.01  # in a blend, for a mix to be worth routing
+    hull_patience: int = 3  # rounds, which together must close
+    least_hull_gain: float = 0.05  # this share of the gap
+
+    # Neighbourhoods
+    first_neighbourhood: int = 16  # tasks: HiGHS solves that many in a fraction of a second
+    neighbourhood_growth: float = 1.5  # after a sweep that closed less than
+    least_sweep_gain: float = 0.1  # this share of the gap
+    largest_neighbourhood: int = 60  # tasks, and at most
+    largest_neighbourhood_share: float = 0.3  # this share of all: beyond, the whole master is as quick
+    neighbourhood_rounds: int = 3  # of cuts: the later ones seldom find a better schedule
+    neighbourhood_nodes: int = 200  # good schedules come early, and no proof is needed
 
 
 TUNING = Tuning()
