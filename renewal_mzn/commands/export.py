@@ -143,10 +143,11 @@ def _upper_level(problem: Problem, setup: Setup) -> _Level:
 
 
 def _lower_level(case: Case, day: int, starts: Starts, model: str, cyclic: bool, solver: Solver) -> _Level:
-    demand = demand_on(case, [case.settings.weekday(day)])
-    remaining = remaining_capacity(case, closures_on(TrafficCalendar(case), starts, day))
+    calendar = TrafficCalendar(case)
+    demand = calendar.demand(calendar.cycle_of(day))
+    remaining = remaining_capacity(case, closures_on(calendar, starts, day))
     if model not in FLOW_MODELS:
-        text = DayLayout(case, demand).dzn(remaining, named=True)
+        text = DayLayout(case, demand, calendar.cycle_days).dzn(remaining, named=True)
         return _Level(ROUTE_MODEL, solver, {"traffic.dzn": text})
     layout = FlowLayout(case, demand, model)
     text = layout.dzn(remaining, cyclic=cyclic, named=True)

@@ -17,6 +17,7 @@ from renewal_mzn.routing.flow_day import FlowDay
 from renewal_mzn.routing.flow_layout import FLOW_MODELS, FlowLayout
 from renewal_mzn.routing.impact import DayImpact
 from renewal_mzn.routing.layout import demand_on
+from renewal_mzn.routing.overnight import overnight_notes
 from renewal_mzn.solving.clock import Clock, OutOfTime
 from renewal_mzn.solving.solvers import HIGHS, linear_solver
 
@@ -41,6 +42,7 @@ def traffic(
     """Route one day, given by number or date, through the capacity that `schedule` leaves.
 
     The result's cost is the day's whole traffic cost. Its `days` table has the part that the works add.
+    With `cycle_days`, its whole cycle is routed, and the figures are of the trains that leave on the day.
     `model` may also name a flow model of the report's Appendix B, whose day need not be `cyclic`.
     """
     check_model(model, cyclic)
@@ -60,9 +62,10 @@ def traffic(
         number = day_number(run.case, day)
         starts = {} if schedule is None else schedule_from(schedule, run.case, run.notes)
         calendar = TrafficCalendar(run.case, solver=day_solver)
-        closures = closures_on(calendar, starts, number)
-        if calendar.pattern[calendar.cycle_of(number)] < 0:
+        whole = closures_of(run.case, starts)
+        if not demand_on(run.case, [run.case.settings.weekday(number)]):
             run.notes.append(f"Day {number} has no demand.")
+        if not calendar.demand(calendar.cycle_of(number)):
             cost, extra, tables = (
                 0.0,
                 0.0,
@@ -71,9 +74,9 @@ def traffic(
         else:
             try:
                 if model in FLOW_MODELS:
-                    cost, extra, tables = _flow(calendar, number, closures, run.clock, model, bool(cyclic))
+                    cost, extra, tables = _flow(calendar, number, whole, run.clock, model, bool(cyclic))
                 else:
-                    cost, extra, tables = _route(calendar, number, closures, run.clock)
+                    cost, extra, tables = _route(calendar, number, whole, run)
             except OutOfTime:
                 return run.finish("unknown", None, None, {"day": number}, {})
         totals = traffic_summary(tables["relation_impact"])
@@ -88,25 +91,31 @@ def traffic(
         return run.finish("optimal", cost, cost, summary, tables)
 
 
-def _route(
-    calendar: TrafficCalendar, day: int, closures: Closures, clock: Clock
-) -> tuple[float, float, Tables]:
+def _route(calendar: TrafficCalendar, day: int, whole: Closures, run: Run) -> tuple[float, float, Tables]:
     cycle = calendar.cycle_of(day)
-    outcome = calendar.route_cycles({cycle: closures}, clock)[cycle]
+    days, closures = calendar.days_of(cycle), calendar.closures(whole, cycle)
+    outcomes = calendar.route_cycles({cycle: closures}, run.clock)
     model = calendar.models[calendar.pattern[cycle]]
-    impact = DayImpact(model, model.flow(outcome))
+    impact, usual = (DayImpact(model, model.flow(each), days.index(day)) for each in (outcomes[cycle], None))
+    run.notes += overnight_notes(calendar, whole, outcomes, run.clock, [day])
+    if len(days) > 1:
+        run.notes.append(
+            f"Days {days[0]} to {days[-1]} were routed as one cycle, to which the works add "
+            f"{outcomes[cycle].extra_cost:,.2f}. The figures are of the trains that leave on day {day}."
+        )
+    cost = float(impact.cost.sum())
     return (
-        model.usual_cost + outcome.extra_cost,
-        outcome.extra_cost,
+        cost,
+        round(cost - float(usual.cost.sum()), 9) + 0.0,
         day_tables(calendar.case, day, impact, closures),
     )
 
 
 def _flow(
-    calendar: TrafficCalendar, day: int, closures: Closures, clock: Clock, model: str, cyclic: bool
+    calendar: TrafficCalendar, day: int, whole: Closures, clock: Clock, model: str, cyclic: bool
 ) -> tuple[float, float, Tables]:
-    case, solver = calendar.case, calendar.solver or HIGHS
-    layout = FlowLayout(case, demand_on(case, [case.settings.weekday(day)]), model)
+    case, solver, cycle = calendar.case, calendar.solver or HIGHS, calendar.cycle_of(day)
+    layout, closures = FlowLayout(case, calendar.demand(cycle), model), calendar.closures(whole, cycle)
     routed = usual = FlowDay(layout, remaining_capacity(case, closures), solver, clock, cyclic=cyclic)
     if len(closures.sides):
         usual = FlowDay(layout, remaining_capacity(case), solver, clock, cyclic=cyclic)

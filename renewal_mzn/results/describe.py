@@ -19,6 +19,7 @@ from renewal_mzn.results.summary import Summary
 from renewal_mzn.results.tables import Tables
 from renewal_mzn.results.traffic_tables import horizon_tables, traffic_summary
 from renewal_mzn.results.works import Work, shared_track_notes, works_of
+from renewal_mzn.routing.overnight import overnight_notes
 from renewal_mzn.scheduling.costing import cost_of
 from renewal_mzn.solving.clock import Clock, OutOfTime
 
@@ -71,6 +72,7 @@ def describe(
         found.tables |= horizon_tables(routed, works)
         found.summary["traffic_cost"] = sum((outcome.extra_cost for outcome in routed.outcomes.values()), 0.0)
         found.summary |= traffic_summary(found.tables["days"])
+        found.notes += overnight_notes(routed.calendar, routed.closures, routed.outcomes, inquiry.clock)
         shares = _shares(routed, inquiry, found.notes)
         blame = Blame(routed, works, shares)
         trains = blame.trains()

@@ -92,7 +92,7 @@ def _most_blocked(routed: Routed, works: Sequence[Work]) -> np.ndarray:
 def day_tables(case: Case, day: int, impact: DayImpact, closures: Closures) -> Tables:
     """One day's whole traffic, rather than what the works add to it."""
     relations = impact.model.layout.relations
-    figures = impact.cancelled, impact.rerouted(None), impact.delay_hours, impact.cost
+    figures = impact.cancelled, impact.rerouted(), impact.delay_hours, impact.cost
     rows = [
         (
             relations[p.relation].name,

@@ -34,7 +34,7 @@ class TrafficCalendar:
         cycle_days: int | None = None,
     ) -> None:
         self.case, self.workers, self.solver = case, workers or Workers(), solver
-        settings = case.settings
+        settings, self.sides = case.settings, Sides(case)
         self.cycle_days = cycle_days or settings.cycle_days
         self.periods = self.cycle_days * settings.traffic_periods  # of one cycle
         cycles = range(1, self.cycle_of(settings.days) + 1)
@@ -63,6 +63,10 @@ class TrafficCalendar:
         """The last cycle may reach beyond the horizon."""
         return range((cycle - 1) * self.cycle_days + 1, cycle * self.cycle_days + 1)
 
+    def demand(self, cycle: int) -> tuple[Demand, ...]:
+        """Its hours count from the beginning of the cycle."""
+        return self._demand.get(self.pattern[cycle], ())
+
     def compile(self, clock: Clock, cycles: Iterable[int] | None = None) -> None:
         """Make the models that `cycles` need. HiGHS does most of the work, so threads are enough."""
         wanted = set(self._demand) if cycles is None else {self.pattern[cycle] for cycle in cycles} - {-1}
@@ -78,7 +82,7 @@ class TrafficCalendar:
                 *compiled(layout, clock, self.cache, lambda: self._start_workers(layout, clock)),
             )
         layout, cohorts, key = self._compiled
-        per_period = Sides(self.case).capacity * layout.period_hours
+        per_period = self.sides.capacity * layout.period_hours
 
         def model(pattern: int) -> DayModel:
             return DayModel(

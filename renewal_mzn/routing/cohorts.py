@@ -47,7 +47,8 @@ def _data(layout: DayLayout) -> str:
     first = layout.with_demand([Demand(relation.name, 0, 0, 1) for relation in layout.relations])
     per_day = layout.periods // layout.days
     journey = math.ceil(layout.leaves.max()) + max(layout.max_wait) + 1
-    first.days = min(layout.days, math.ceil(journey / per_day))
+    # Time wraps round in the model. One day more than the cycle still shows which trains run past its end.
+    first.days = min(layout.days + 1, math.ceil(journey / per_day))
     first.periods = first.days * per_day
     first.track_side = np.arange(len(layout.tracks))  # so that a row's capacity variable tells its track
     return first.dzn(np.ones((len(layout.tracks), first.periods)), capacity_fixed=False)

@@ -49,11 +49,10 @@ class DayOutcome:
 
 
 def remaining_capacity(case: Case, closures: Closures | None = None) -> np.ndarray:
-    """Trains per traffic period, by side and period of one day."""
+    """Trains per traffic period, by side and period of one cycle."""
     settings = case.settings
-    return _remaining(
-        Sides(case).capacity * settings.traffic_period_hours, settings.traffic_periods, closures
-    )
+    periods = settings.cycle_days * settings.traffic_periods
+    return _remaining(Sides(case).capacity * settings.traffic_period_hours, periods, closures)
 
 
 def _remaining(per_period: np.ndarray, periods: int, closures: Closures | None) -> np.ndarray:

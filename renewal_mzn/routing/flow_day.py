@@ -48,7 +48,7 @@ class FlowDay:
         }
 
     def rerouted(self) -> np.ndarray:
-        """By relation, the running trains that are missing from its fastest routes.
+        """By relation, the running trains that are missing from its usual routes.
 
         A layer does not tell its relations apart, so those that should use a leg share its shortfall.
         """
@@ -58,10 +58,10 @@ class FlowDay:
             wanted[row.relation] += row.trains
         running = np.maximum(np.array(list(wanted.values())) - self.cancelled, 0)
         expected = np.zeros(len(layout.legs))
-        for trains, routes in zip(running, layout.fastest_routes, strict=True):
+        for trains, routes in zip(running, layout.usual_routes, strict=True):
             expected[list(set().union(*routes))] += trains
         present = (self.direct + self.forward).sum(axis=1) / np.maximum(expected, 1e-9)
-        kept = [sum(present[route].min() for route in routes) for routes in layout.fastest_routes]
+        kept = [sum(present[route].min() for route in routes) for routes in layout.usual_routes]
         return running * np.maximum(1 - np.array(kept), 0)
 
     def _flows(self) -> Iterator[tuple]:

@@ -10,7 +10,8 @@ import numpy as np
 from renewal_mzn.bundle import MODELS
 from renewal_mzn.case.capacity import Sides
 from renewal_mzn.case.model import Case, Demand, Link, Relation
-from renewal_mzn.routing.layout import Track, departure_periods, legs_of, pieces_of
+from renewal_mzn.errors import bad_input
+from renewal_mzn.routing.layout import Track, departure_periods, legs_of, pieces_of, usual_time
 from renewal_mzn.solving.dzn import render
 
 FLOW_MODELS = {
@@ -47,6 +48,11 @@ class FlowLayout:
     """Everything is numbered from 0 here, and from 1 in MiniZinc."""
 
     def __init__(self, case: Case, demand: tuple[Demand, ...], model: str) -> None:
+        if case.settings.cycle_days > 1:
+            raise bad_input(
+                f"the {model} model routes single days, but cycle_days is {case.settings.cycle_days}",
+                "use --model route, or add --set cycle_days=1",
+            )
         self.case, self.demand, self.model = case, demand, FLOW_MODELS[model]
         self.period_hours = case.settings.traffic_period_hours
         wanted = {row.relation for row in demand}
@@ -59,7 +65,7 @@ class FlowLayout:
 
         leg_number: dict[Leg, int] = {}
         self.least_periods: list[float] = []
-        self.fastest_routes: list[list[list[int]]] = []  # by relation: the legs of each
+        self.usual_routes: list[list[list[int]]] = []  # by relation: the legs of each
         for relation, layer in zip(self.relations, self.relation_layer, strict=True):
             routes = [
                 [leg for run in legs_of(case, relation, route) for leg in self._cut(relation, layer, *run)]
@@ -67,10 +73,9 @@ class FlowLayout:
             ]
             numbered = [[leg_number.setdefault(leg, len(leg_number)) for leg in route] for route in routes]
             times = [round(sum(leg.nu for leg in route), 10) for route in routes]
-            self.least_periods.append(min(times))
-            self.fastest_routes.append(
-                [route for route, time in zip(numbered, times, strict=True) if time == min(times)]
-            )
+            self.least_periods.append(usual := usual_time(relation, times))
+            as_fast = [route for route, time in zip(numbered, times, strict=True) if time == usual]
+            self.usual_routes.append(as_fast[:1] if relation.diverts else as_fast)
         self.legs = list(leg_number)
         self.tracks = sorted({leg.track for leg in self.legs})
 

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
 
 from renewal_mzn.routing.day import DayModel
 
@@ -22,11 +21,14 @@ class DayImpact:
     """Arrays by relation follow `model.layout.relations`."""
 
     def __init__(self, model: DayModel, flow: np.ndarray, day: int | None = None) -> None:
-        """With `day`, counted from 0 in the cycle, only the trains that leave on it."""
+        """With `day`, counted from 0 in the cycle, relations and routes count the trains that leave on it.
+
+        The tracks carry all trains, whenever they left.
+        """
         layout, network = model.layout, model.network
         is_counted = np.ones(len(layout.trains), bool) if day is None else layout.demand_day == day
-        self.model = model
-        self.flow = flow = flow * is_counted[network.demand]
+        self.model, self.flow, self.day = model, flow, day
+        flow = flow * is_counted[network.demand]
         count = len(layout.relations)
         self.wanted = np.bincount(layout.demand_relation, layout.trains * is_counted, count)
         self.cancelled = np.bincount(layout.demand_relation, flow[network.cancelled], count)
@@ -44,24 +46,9 @@ class DayImpact:
     def _by_relation(self, by_route: np.ndarray) -> np.ndarray:
         return np.bincount(self.model.layout.route_relation, by_route, len(self.model.layout.relations))
 
-    def rerouted(self, usual: "DayImpact | None") -> np.ndarray:
-        """Trains that run on another route than on the usual day, or without one, than their own."""
-        if usual is None:
-            return self._by_relation(self.route_trains * self.model.layout.is_detour)
-        return self._by_relation(np.maximum(self.route_trains - usual.route_trains, 0))
-
-    def link_trains(self) -> np.ndarray:
-        return self.model.layout.link_routes @ self.route_trains
-
-    def trains_lost(self, usual: "DayImpact") -> np.ndarray:
-        """By link: its usual trains that no longer run over it. Those diverted onto it do not count."""
-        layout = self.model.layout
-        routes = np.arange(len(layout.route_names))
-        shape = len(routes), len(layout.relations)
-        lost = sparse.csr_array(
-            (usual.route_trains - self.route_trains, (routes, layout.route_relation)), shape
-        )
-        return np.asarray((layout.link_routes @ lost).maximum(0).sum(axis=1)).ravel()
+    def rerouted(self) -> np.ndarray:
+        """By relation: the trains that run on another route than their own."""
+        return self._by_relation(self.route_trains * self.model.layout.is_detour)
 
     def running(self) -> np.ndarray:
         """The trains on each stage, by the period in which they left and the periods waited since."""
@@ -112,9 +99,11 @@ class DayImpact:
         return use
 
     def passages(self) -> Iterator[Passage]:
-        """The flow into each link, which for a long link is into its first piece."""
+        """The flow into each link, which for a long link is into its first piece. Only `day`, if given."""
         layout = self.model.layout
         entering, _, direct = self.shares()
+        if self.day is not None:
+            entering, direct = (np.split(each, layout.days, axis=1)[self.day] for each in (entering, direct))
         relation = layout.route_relation[layout.stage_route[layout.passage_stage]]
         link = layout.track_link[layout.passage_track]
         for p, t in zip(*np.nonzero((entering > 1e-9) & layout.opens_link[:, None]), strict=True):

@@ -73,7 +73,7 @@ def legs_of(case: Case, relation: Relation, route: Route) -> Iterator[tuple[Link
         yield link, backward
 
 
-def usual_minutes(relation: Relation, run_times: Sequence[float]) -> float:
+def usual_time(relation: Relation, run_times: Sequence[float]) -> float:
     """What a relation's delay is counted from, given its routes' run times."""
     return run_times[0] if relation.diverts else min(run_times)
 
@@ -146,7 +146,7 @@ class DayLayout:
                 totals.append(minutes)
                 route_relation.append(index)
                 self.route_names.append(route.name)
-            usual = usual_minutes(relation, totals)
+            usual = usual_time(relation, totals)
             beyond = [max(0.0, round((total - usual) / 60, 12)) for total in totals]
             detour += beyond
             is_detour += [n > 0 if relation.diverts else extra > 0 for n, extra in enumerate(beyond)]

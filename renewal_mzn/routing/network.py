@@ -81,7 +81,8 @@ class FlowNetwork:
             original
         ]
         arc, entry = np.repeat(np.arange(len(original)), np.diff(copied.indptr)), copied.indices
-        cell = cohorts.use_track[entry] * periods + (period[arc] + cohorts.use_lag[entry]) % periods
+        turns, when = np.divmod(period[arc] + cohorts.use_lag[entry], periods)
+        cell = cohorts.use_track[entry] * periods + when
         is_row = np.bincount(cell) > 0
         track, when = np.divmod(np.flatnonzero(is_row), periods)
         self.slot = layout.track_side[track] * periods + when  # by row: its place in a table of capacities
@@ -90,6 +91,8 @@ class FlowNetwork:
             (copied.data, (arc.astype(np.int32), row.astype(np.int32))), (len(original), len(self.slot))
         )
         self.use = sparse.csr_array(self.use_by_arc.T)  # by row and arc, per train
+        # The arcs whose trains run past the end of the cycle, and the slots at its beginning that they use.
+        self.wrapping_arc, self.wrapping_slot = arc[turns > 0], self.slot[row[turns > 0]]
 
     @cached_property
     def group(self) -> np.ndarray:
