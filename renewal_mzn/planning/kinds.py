@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from renewal_mzn.case.capacity import Closures, Possession, Sides
+from renewal_mzn.case.capacity import Closures, Possession, Sides, fixed_possessions
 from renewal_mzn.case.model import Blocking
-from renewal_mzn.case.timing import clipped, joined, selected_periods
+from renewal_mzn.case.timing import clipped, joined
 from renewal_mzn.scheduling.problem import Problem
 
 Run = tuple[int, int]  # a part of the day, between two marks
@@ -27,6 +27,13 @@ class Kind(NamedTuple):
         return joined(
             clipped(np.array([[hour - 24, hour - 24 + length], [hour, hour + length]], float), 0, 24)
         )
+
+
+class Fixed(NamedTuple):
+    """A restriction."""
+
+    kind: int
+    spans: np.ndarray
 
 
 class Kinds:
@@ -52,11 +59,10 @@ class Kinds:
             ],
             int,
         )
-        # Each restriction's kind, and the indices of its periods.
         self.fixed = [
-            (number(rule.blockings, rule.from_hour, (rule.to_hour - rule.from_hour) % 24 or 24), periods)
-            for rule in case.rules_of("restriction")
-            if len(periods := np.flatnonzero(selected_periods(rule, case.settings)))
+            Fixed(number(rule.blockings, rule.from_hour, (rule.to_hour - rule.from_hour) % 24 or 24), spans)
+            for rule, (_, spans) in zip(case.rules_of("restriction"), fixed_possessions(case), strict=True)
+            if len(spans) and rule.blockings
         ]
         self.all = list(numbers)
         has_shifts = any(task.shifts for task in case.tasks) or any(kind.daily for kind in self.all)

@@ -6,8 +6,9 @@ import numpy as np
 from scipy import sparse
 
 from renewal_mzn.case.capacity import Closures
-from renewal_mzn.case.timing import INSTANT
+from renewal_mzn.case.timing import INSTANT, touched_periods
 from renewal_mzn.planning.kinds import Kinds
+from renewal_mzn.planning.pace import PACE
 from renewal_mzn.routing.calendar import TrafficCalendar
 from renewal_mzn.routing.day import DayOutcome
 from renewal_mzn.scheduling.search.chain import Chain
@@ -83,6 +84,15 @@ class Knowledge:
         """By kind and pattern."""
         return self.alone()[:, :, *self.kinds.whole_day]
 
+    def prices(self, kind: int, day: int) -> np.ndarray:
+        """By side and traffic period: the capacity prices of a whole day of this kind, as far as known."""
+        prices = np.zeros((len(self.kinds.sides), self.calendar.periods))
+        p = self.day_pattern[min(day, len(self.day_pattern)) - 1]
+        outcome = self._way_round.get((p, kind)) or self._way_round.get((0, kind))
+        if outcome is not None and outcome.cut is not None:
+            prices[outcome.cut.sides] = outcome.cut.prices
+        return prices
+
     def task_costs(self, alone: np.ndarray, task: int, starts: np.ndarray) -> np.ndarray:
         """A task's cost on its own at each start, given the table `alone`."""
         placement, kind = self.problem.placements[task], self.kinds.of_task[task]
@@ -90,8 +100,8 @@ class Knowledge:
         begins, ends = prints.begin_hours(starts), prints.end_hours(starts)
         if placement.task.shifts is None:
             return self.span_costs(alone, kind, begins, ends)
-        passed = np.append(0, np.cumsum(self.span_costs(alone, kind, *prints.pattern.T)))
-        first = np.searchsorted(prints.pattern[:, 0], begins)
+        passed = np.append(0, np.cumsum(self.span_costs(alone, kind, *prints.shifts.T)))
+        first = np.searchsorted(prints.shifts[:, 0], begins)
         return passed[first + placement.task.duration] - passed[first]
 
     def span_costs(self, alone: np.ndarray, kind: int, begins: np.ndarray, ends: np.ndarray) -> np.ndarray:
@@ -119,7 +129,7 @@ class Knowledge:
         """Measure the pairs with the most at stake, given how long they overlap, until the clock ends."""
         whole_day = self.whole_days()
         price = np.mean([relation.cancel_cost for relation in self.problem.case.relations]) / 4
-        sizing_up = clock.within(clock.remaining / 3)
+        sizing_up = clock.within(PACE.sizing_up_share * clock.remaining)
         stakes = {}
         for pair, days in days_together.items():
             p, one, other = pair
@@ -147,7 +157,8 @@ class Knowledge:
         spans = [
             (self.kinds.of_task[chain.tasks], chain.span.start, chain.span.stop) for chain in chains.values()
         ]
-        for kind, when in self.kinds.fixed:
+        for kind, hours in self.kinds.fixed:
+            when = touched_periods(hours, self.problem.case.settings) - 1
             spans.append((np.array([kind]), when[0], when[-1] + 1))
             periods[kind] += len(when)
         for kinds, start, stop in spans:

@@ -5,14 +5,12 @@ import math
 import numpy as np
 
 from renewal_mzn.case.capacity import closures_of
+from renewal_mzn.planning.pace import PACE
 from renewal_mzn.planning.surrogate import Surrogate
 from renewal_mzn.planning.true_cost import Costed, TrueCosts
-from renewal_mzn.scheduling.search.draft import Draft
+from renewal_mzn.routing.day import DayOutcome
+from renewal_mzn.scheduling.search.draft import Draft, Way
 from renewal_mzn.solving.clock import Clock, OutOfTime
-
-_REPORT_EVERY = 5.0  # seconds
-
-_NOISE = 0.01  # as a share of what is at stake for a typical task
 
 
 class Polisher:
@@ -29,21 +27,19 @@ class Polisher:
         self.errors = self._errors()
 
     def run(self, clock: Clock, steps: int | None = None) -> None:
-        projects, reported, step = list(self.draft.chains), clock.elapsed, 0
-        noise = _NOISE * self.draft.typical_cost
-        while projects and not clock.expired and (steps is None or step < steps):
+        jobs, reported, step = self.draft.open_jobs, clock.elapsed, 0
+        noise = PACE.polish_noise * self.draft.typical_cost
+        while jobs and not clock.expired and (steps is None or step < steps):
             routed = self.calendar.days_routed
-            for project in self.random.permutation(projects).tolist():
+            for job in self.random.permutation(jobs).tolist():
                 if clock.expired or step == steps:
                     break
                 step += 1
-                self._try(project, noise, clock)
-                if steps is None and clock.elapsed > reported + _REPORT_EVERY:
+                self._try(job, noise, clock)
+                if steps is None and clock.elapsed > reported + PACE.report_seconds:
                     reported = self._report(clock)
-            # Once nothing new is proposed, look further afield.
-            noise = (
-                min(1.3 * noise, self.draft.typical_cost) if self.calendar.days_routed == routed else noise
-            )
+            if self.calendar.days_routed == routed:
+                noise = min(PACE.noise_growth * noise, self.draft.typical_cost)
         self._report(clock)
 
     def _report(self, clock: Clock) -> float:
@@ -71,36 +67,42 @@ class Polisher:
         )
         return ((true - guessed) / np.maximum(at_work, 1e-6))[unit] * self.surrogate.weight
 
-    def _try(self, project: int, noise: float, clock: Clock) -> None:
-        draft, chain = self.draft, self.draft.chains[project]
-        old = draft.starts_of(project)
-        if old is None and draft.ways_done[self.problem.job_of[project]]:
-            return  # its job is done in another way
-        bias = self.refuted[project] - noise * self.random.gumbel(size=chain.own_cost.shape)
-        if old is not None:
-            work = chain.work(old)
-            blame = np.bincount(work.rows, self.errors[work.periods], len(old))
-            bias[chain.rows, old - chain.soonest] = 2 * blame - (np.log(chain.width) + 1) * noise
-        draft.set(project, None)
+    def _try(self, job: int, noise: float, clock: Clock) -> None:
+        draft = self.draft
+        old = draft.lift(job)
         draft.level = draft.use.max(axis=1)
-        way = draft.best_way(self.problem.job_of[project], lambda _: bias, [project])
-        new = None if way is None else way.starts
-        draft.set(project, new)
-        placed = [starts for starts in (old, new) if starts is not None]
-        moved = np.flatnonzero(old != new) if len(placed) == 2 else chain.rows
-        if not (placed and len(moved)):
+        new = draft.best_way(job, lambda project: self._bias(project, old, noise))
+        draft.put(job, new)
+        moves = [
+            (way, rows) for way, rival in ((old, new), (new, old)) if way and len(rows := _moved(way, rival))
+        ]
+        if not moves:
             return
-        spans = [chain.placements[w].spans(starts[w]) for starts in placed for w in moved]
+        spans = [draft.chains[u].placements[w].spans(starts[w]) for (u, starts), rows in moves for w in rows]
         change = None if draft.breaches() else self._true_change(np.concatenate(spans), clock)
         if change is not None and change[0] < -1e-9:
             self.outcomes = {day: o for day, o in (self.outcomes | change[1]).items() if o is not None}
             self.work_cost, self.errors = draft.work_cost(), self._errors()
             return
         if new is not None and change is not None:
-            self.refuted[project][moved, (new - chain.soonest)[moved]] += change[0] / len(moved) + 3 * noise
-        draft.set(project, old)
+            rows, delays = _moved(new, old), new.starts - draft.chains[new.project].soonest
+            self.refuted[new.project][rows, delays[rows]] += change[0] / len(rows) + PACE.refutation * noise
+        draft.put(job, old)
 
-    def _true_change(self, spans: np.ndarray, clock: Clock) -> tuple[float, dict] | None:
+    def _bias(self, project: int, old: Way | None, noise: float) -> np.ndarray:
+        """By task and delay: what the lower level has said beyond the surrogate, and some luck."""
+        chain = self.draft.chains[project]
+        bias = self.refuted[project] - noise * self.random.gumbel(size=chain.own_cost.shape)
+        if old is not None and old.project == project:
+            work = chain.work(old.starts)
+            blame = np.bincount(work.rows, self.errors[work.periods], len(old.starts))
+            luckiest = (np.log(chain.width) + 1) * noise  # so that most tasks stay where they are
+            bias[chain.rows, old.starts - chain.soonest] = PACE.blame * blame - luckiest
+        return bias
+
+    def _true_change(
+        self, spans: np.ndarray, clock: Clock
+    ) -> tuple[float, dict[int, DayOutcome | None]] | None:
         """The change in true cost, and the new outcomes, with None for a day that is no longer affected."""
         calendar, hours = self.calendar, 24 * self.calendar.cycle_days
         touched = (range(int(begin // hours) + 1, math.ceil(end / hours) + 1) for begin, end in spans)
@@ -117,3 +119,8 @@ class Polisher:
             self.outcomes[d].extra_cost for d in closures if d in self.outcomes
         )
         return self.draft.work_cost() - self.work_cost + traffic, dict.fromkeys(days) | routed
+
+
+def _moved(way: Way, rival: Way | None) -> np.ndarray:
+    """The tasks of `way` that `rival` does not have at the same start."""
+    return np.flatnonzero(way.starts != (rival.starts if rival and rival.project == way.project else 0))

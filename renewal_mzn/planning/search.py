@@ -1,15 +1,18 @@
-"""Search for the least true cost: learn from the lower level, anneal on that, then cost exactly."""
+"""Search for the least true cost: learn from the lower level, anneal on that, cost exactly, and prove."""
 
 import math
-from contextlib import suppress
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
 
-from renewal_mzn.case.capacity import closures_of
+from renewal_mzn.planning.bound.ascent import shared_bound
 from renewal_mzn.planning.kinds import Kinds
 from renewal_mzn.planning.knowledge import Knowledge, Pair
+from renewal_mzn.planning.pace import PACE
 from renewal_mzn.planning.polish import Polisher
 from renewal_mzn.planning.surrogate import Interactions, Surrogate
 from renewal_mzn.planning.true_cost import Costed, TrueCosts
@@ -22,8 +25,7 @@ from renewal_mzn.scheduling.search.population import Population
 from renewal_mzn.solving.clock import Clock, OutOfTime
 from renewal_mzn.solving.workers import Workers
 
-# The stages of one cooling. After each, the pairs of closures that it has brought together are measured.
-_STAGES = (0.0, 0.3, 0.5, 0.65, 0.8, 1.0)
+_SHORTEST_COOLING = 0.01  # seconds
 
 
 @dataclass
@@ -41,131 +43,150 @@ class TrafficSearch:
     def __init__(self, costs: TrueCosts, chains: dict[int, Chain], effort: Effort, workers: Workers) -> None:
         self.costs, self.best, self.calendar = costs, costs.best, costs.calendar
         self.chains, self.effort, self.workers = chains, effort, workers
-        self._costing_seconds = 0.0
-        self._population: Population | None = None
-        self._cycles = 0
+        self._rounds = 0
+        # Under an iteration limit, days and steps are counted too, so that the run repeats.
+        self._steps = None if effort.iterations is None else effort.iterations // PACE.iterations_per_day
 
-    def run(self, clock: Clock, schedule: np.ndarray | None) -> None:
+    def run(self, clock: Clock, schedule: np.ndarray | None, *, proves: bool = True) -> None:
         """Search from `schedule` until the clock ends, with the last exact costing inside that time."""
         with suppress(OutOfTime):
-            if self._population is None:
-                self._prepare(clock, schedule)
-            while not self.best.is_settled and self._spare(clock) > 0.2:
-                self._cycle(clock)
-                if self.effort.iterations is not None:
-                    break
-            if self.best.schedule is not None and math.isinf(self.best.cost):
-                self._cost(self.best.schedule, clock)
+            self._learn_closures_alone(clock, schedule)
+            with self._proving(clock, proves):
+                self._find_quick_plan(clock, schedule)
+                partners = self.knowledge.likely_partners(self.chains)
+                self._learn_pairs(partners, self._share(clock, PACE.partners_share))
+                while not self.best.is_settled and self._spare(clock) > PACE.least_spare:
+                    self._round(clock)
+                    if self.effort.iterations is not None:
+                        break
+                if self.best.schedule is not None and math.isinf(self.best.cost):
+                    self._cost(self.best.schedule, clock)
 
-    def _spare(self, clock: Clock) -> float:
-        return max(0.0, clock.remaining - 1.3 * self._costing_seconds)
-
-    def _prepare(self, clock: Clock, schedule: np.ndarray | None) -> None:
-        self.calendar.compile(clock)
-        most_days = None if self.effort.iterations is None else 200 + self.effort.iterations // 20
-        self.knowledge = Knowledge(Kinds(self.costs.problem), self._single_days(clock), clock, most_days)
-        if schedule is not None:
-            self._time_costing(schedule, clock)
-        spare = self._spare(clock)
-        self.knowledge.measure_alone(
-            clock.within(max(0.25 * spare, min(0.5 * spare, 15), 0.03 * clock.remaining))
-        )
-        self.surrogate = Surrogate(self.knowledge, self.chains)
-        self.draft = Draft(self.costs.problem, self.chains, self.surrogate)
-        self.interactions = self.surrogate.interactions({})
-        landscape = _Landscape(self.draft, self.surrogate)
-        self._population = population = Population(
-            landscape, self.workers, self.effort.seed, _anneal, lambda stretch: (self.interactions, stretch)
-        )
-        population.restart(schedule)
-        # A quick result first, so that an interrupt finds a good schedule with an exact cost.
-        seconds = min(
-            max(0.03 * self._spare(clock), min(0.05 * clock.remaining, 3)),
-            0.1 * longest_cooling(self.costs.problem),
-        )
-        quick = self._cool(clock, max(seconds, 0.05), (0.5, 1), 0.1)
-        if quick is not None:
-            self.best.offer(quick)
-            if self._spare(clock) > 4 * self._costing_seconds:
-                self._cost(quick, clock)
-        self._learn(self.knowledge.likely_partners(self.chains), clock.within(0.15 * self._spare(clock)))
-
-    def _single_days(self, clock: Clock) -> TrafficCalendar:
-        if self.calendar.cycle_days == 1:
-            return self.calendar
-        daily = TrafficCalendar(self.calendar.case, self.calendar.workers, cycle_days=1)
-        daily.compile(clock)
-        return daily
-
-    def _time_costing(self, schedule: np.ndarray, clock: Clock) -> None:
-        """Route a sample of the days, to know how much time to keep back for all of them."""
-        problem, calendar = self.costs.problem, self.calendar
-        blocked = closures_of(problem.case, problem.as_starts(schedule))
-        days = [
-            (calendar.pattern[day], each)
-            for day in calendar.cycles
-            if len((each := calendar.closures(blocked, day)).sides)
-        ]
-        days = list({(pattern, each.key): (pattern, each) for pattern, each in days}.values())
-        sample = [
-            days[n] for n in np.random.default_rng(0).permutation(len(days))[: 8 * calendar.workers.count]
-        ]
-        list(calendar.ask(sample[: calendar.workers.count], clock))  # the workers start up
-        began = clock.elapsed
-        done = len(list(calendar.ask(sample, clock)))
-        self._costing_seconds = (clock.elapsed - began) * len(days) / max(done, 1)
-
-    def _cycle(self, clock: Clock) -> None:
-        assert self._population is not None
-        self._cycles += 1
-        spare, longest = self._spare(clock), longest_cooling(self.costs.problem)
-        seconds = spare if spare < 4 * longest else 2 * longest
-        # Polishing pays only where days are quick to route.
-        cooling = clock.within(seconds * (0.95 if self.calendar.is_large else 0.7))
-        found = None
-        for first, last in pairwise(_STAGES):
-            allowed = cooling.remaining * (last - first) / (1 - first)
-            found = self._cool(
-                clock, max(0.01, allowed * (0.6 if last < 1 else 1)), (first, last), last - first
-            )
-            if found is not None:
-                self.best.offer(found)
-            if last < 1 and (leader := self._population.leader.schedule) is not None:
-                self.draft.load(leader)
-                learning = clock if self.effort.iterations is not None else clock.within(0.4 * allowed)
-                self._learn(self.surrogate.pairs_at_work(), learning.within(self._spare(clock)))
+    def _round(self, clock: Clock) -> None:
+        """Anneal, cost the outcome, and polish. A round that would leave too little for another takes all."""
+        self._rounds += 1
+        seconds = PACE.coolings_per_round * longest_cooling(self.costs.problem)
+        if is_last := self._spare(clock) < 2 * seconds or self._steps is not None:
+            seconds = self._spare(clock)
+        polishing = PACE.large_polish_share if self.calendar.is_large else PACE.polish_share
+        found = self._anneal_and_learn(clock, seconds * (1 - polishing))
         if found is None:
             return
         costed = self._cost(found, clock)
-        start = self.costs.cheapest if self._cycles % 2 and self.costs.cheapest else costed
+        # Odd rounds go on from the best so far, and even ones give a new schedule its chance.
+        start = self.costs.cheapest if self._rounds % 2 and self.costs.cheapest else costed
         if not self.best.is_settled:
-            steps = None if self.effort.iterations is None else self.effort.iterations // 20
-            is_last = steps is not None or self._spare(clock) < max(0.5 * seconds, 2 * self._costing_seconds)
             polisher = Polisher(
-                self.costs, self.draft, self.surrogate, start, (self.effort.seed, self._cycles)
+                self.costs, self.draft, self.surrogate, start, (self.effort.seed, self._rounds)
             )
-            polisher.run(clock if is_last else clock.within(0.25 * seconds), steps)
+            polisher.run(clock if is_last else clock.within(polishing * seconds), self._steps)
         self._population.restart(self.best.schedule)
+
+    # Time
+
+    def _spare(self, clock: Clock) -> float:
+        return max(0.0, clock.remaining - PACE.costing_margin * self.costs.seconds)
+
+    def _share(self, clock: Clock, share: float) -> Clock:
+        return clock.within(share * self._spare(clock))
+
+    # Learn
+
+    def _learn_closures_alone(self, clock: Clock, schedule: np.ndarray | None) -> None:
+        daily = self.calendar
+        daily.compile(clock)
+        if daily.cycle_days > 1:
+            daily = TrafficCalendar(daily.case, daily.workers, cycle_days=1)
+            daily.compile(clock)
+        most_days = None if self._steps is None else PACE.least_days + self._steps
+        self.knowledge = Knowledge(Kinds(self.costs.problem), daily, clock, most_days)
+        if schedule is not None:
+            self.costs.time_costing(schedule, clock)
+        spare = self._spare(clock)
+        seconds = max(PACE.alone_share * spare, min(PACE.most_alone_share * spare, PACE.alone_seconds))
+        self.knowledge.measure_alone(clock.within(seconds))
+        self.surrogate = Surrogate(self.knowledge, self.chains)
+        self.draft = Draft(self.costs.problem, self.chains, self.surrogate)
+        self.interactions = self.surrogate.interactions({})
+
+    def _learn_pairs(self, pairs: dict[Pair, float], clock: Clock) -> None:
+        self.knowledge.measure_pairs(pairs, clock)
+        self.interactions = self.surrogate.interactions(self.knowledge.together)
+        self.surrogate.learn(self.interactions)
+
+    # Anneal
+
+    def _find_quick_plan(self, clock: Clock, schedule: np.ndarray | None) -> None:
+        self._population = Population(
+            _Landscape(self.draft, self.surrogate),
+            self.workers,
+            self.effort.seed,
+            _anneal,
+            lambda stretch: (self.interactions, stretch),
+        )
+        self._population.restart(schedule)
+        seconds = min(
+            PACE.quick_share * self._spare(clock), PACE.quick_iterations * longest_cooling(self.costs.problem)
+        )
+        quick = self._cool(clock, seconds, PACE.quick_cooling, PACE.quick_iterations)
+        if quick is not None and self._spare(clock) > PACE.costings_to_spare * self.costs.seconds:
+            self._cost(quick, clock)
+
+    def _anneal_and_learn(self, clock: Clock, seconds: float) -> np.ndarray | None:
+        cooling, found = clock.within(seconds), None
+        for first, last in pairwise(PACE.stages):
+            allowed = cooling.remaining * (last - first) / (1 - first)
+            learning = PACE.pairs_share * allowed if last < 1 else 0
+            found = self._cool(
+                clock, allowed * (1 - PACE.pairs_share if last < 1 else 1), (first, last), last - first
+            )
+            if last < 1 and (leader := self._population.leader.schedule) is not None:
+                self.draft.load(leader)
+                limit = self._spare(clock) if self._steps is not None else min(learning, self._spare(clock))
+                self._learn_pairs(self.surrogate.pairs_at_work(), clock.within(limit))
+        return found
 
     def _cool(
         self, clock: Clock, seconds: float, progress: tuple[float, float], share: float
     ) -> np.ndarray | None:
         """The valid schedule that the surrogate likes best. It uses `share` of an iteration limit."""
-        assert self._population is not None
         steps = None if self.effort.iterations is None else round(share * self.effort.iterations)
-        within = clock.within(max(self._spare(clock), seconds))
-        states = self._population.cool(within, seconds, steps, progress)
-        return min(states, key=lambda state: state.best_cost, default=State()).best
+        seconds = max(seconds, _SHORTEST_COOLING)
+        states = self._population.cool(
+            clock.within(max(self._spare(clock), seconds)), seconds, steps, progress
+        )
+        found = min(states, key=lambda state: state.best_cost, default=State()).best
+        if found is not None:
+            self.best.offer(found)
+        return found
 
-    def _learn(self, pairs: dict[Pair, float], clock: Clock) -> None:
-        self.knowledge.measure_pairs(pairs, clock)
-        self.interactions = self.surrogate.interactions(self.knowledge.together)
-        self.surrogate.learn(self.interactions)
+    # Cost and prove
 
     def _cost(self, schedule: np.ndarray, clock: Clock) -> Costed:
-        began, routed = clock.elapsed, self.calendar.days_routed
         costed = self.costs.cost(schedule, clock)
-        if self.calendar.days_routed - routed > len(costed.outcomes) / 2:
-            self._costing_seconds = 1.15 * (clock.elapsed - began)
         self.best.record("search", costed.cost)
         return costed
+
+    @contextmanager
+    def _proving(self, clock: Clock, is_wanted: bool) -> Iterator[None]:
+        """Raise the bound beside the search, or before it if there is one core or the run must repeat."""
+        is_beside = self.workers.count > 1 and self._steps is None
+        own_clock = self._share(clock, PACE.bound_share if is_beside else PACE.lone_bound_share)
+        steps = None if self._steps is None else min(PACE.least_bound_steps + self._steps, PACE.most_steps)
+
+        def prove() -> None:
+            if is_wanted and not own_clock.expired:
+                self.best.raise_bound(
+                    shared_bound(self.knowledge, self.chains, self.calendar, own_clock, steps)
+                )
+                self.best.record("shared costs")
+
+        with ThreadPoolExecutor(1) as pool:
+            proof = pool.submit(prove)
+            try:
+                if not is_beside:
+                    proof.result()
+                yield
+            finally:
+                own_clock.stop()
+                proof.result()

@@ -11,7 +11,7 @@ from functools import partial
 
 import numpy as np
 
-from renewal_mzn.case.timing import joined
+from renewal_mzn.case.timing import joined, touched_periods
 from renewal_mzn.planning.kinds import Kind
 from renewal_mzn.planning.knowledge import Knowledge, Pair
 from renewal_mzn.scheduling.search.chain import Chain, Work
@@ -89,7 +89,8 @@ class Surrogate(Disruption):
         self._stale = np.zeros(periods, bool)
         self.learn(Interactions(np.zeros((0, 3), int), np.zeros(0), np.zeros(0)))
         self._fixed_cost = 0.0
-        for number, (kind, when) in enumerate(kinds.fixed):
+        for number, (kind, spans) in enumerate(kinds.fixed):
+            when = touched_periods(spans, settings) - 1
             share = self.whole_day[kind, self.pattern[when]] * self.weight[when] / self._cover[kind]
             self._occupy(-1 - number, when, np.full(len(when), self.rank_of_kind[kind]), share)
             self._fixed_cost += share.sum()

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from renewal_mzn.case.capacity import Closures, closures_of
+from renewal_mzn.planning.pace import PACE
 from renewal_mzn.routing.calendar import TrafficCalendar
 from renewal_mzn.routing.day import DayOutcome
 from renewal_mzn.scheduling.costing import cost_of
@@ -26,12 +27,16 @@ class TrueCosts:
     def __init__(self, best: Incumbent, calendar: TrafficCalendar) -> None:
         self.best, self.calendar, self.problem = best, calendar, best.problem
         self.cheapest: Costed | None = None
+        self.seconds = 0.0  # that costing a new schedule is likely to take
 
     def cost(self, schedule: np.ndarray, clock: Clock) -> Costed:
         """Raises OutOfTime if the clock ends before every day is routed."""
         starts = self.problem.as_starts(schedule)
         closures = closures_of(self.problem.case, starts)
+        began, routed = clock.elapsed, self.calendar.days_routed
         outcomes = self.calendar.route(closures, clock)
+        if self.calendar.days_routed - routed > len(outcomes) / 2:
+            self.seconds = max(self.seconds, clock.elapsed - began)
         traffic = sum(outcome.extra_cost for outcome in outcomes.values())
         costed = Costed(
             schedule.copy(), cost_of(self.problem.case, starts).work + traffic, closures, outcomes
@@ -40,6 +45,18 @@ class TrueCosts:
         if self.best.schedule is not None and np.array_equal(schedule, self.best.schedule):
             self.cheapest = costed
         return costed
+
+    def time_costing(self, schedule: np.ndarray, clock: Clock) -> None:
+        """Route a sample of a schedule's cycles, to know how much time to keep back for all of them."""
+        calendar, count = self.calendar, self.calendar.workers.count
+        closures = closures_of(self.problem.case, self.problem.as_starts(schedule))
+        cycles = ((calendar.pattern[cycle], calendar.closures(closures, cycle)) for cycle in calendar.cycles)
+        jobs = list({(p, each.key): (p, each) for p, each in cycles if len(each.sides)}.values())
+        sample = [jobs[n] for n in np.random.default_rng(0).permutation(len(jobs))]
+        list(calendar.ask(sample[:count], clock))  # the workers start up
+        began = clock.elapsed
+        done = len(list(calendar.ask(sample[count : (1 + PACE.sampled_days) * count], clock)))
+        self.seconds = max(self.seconds, (clock.elapsed - began) * len(jobs) / max(done, 1))
 
     def best_outcomes(self) -> list[DayOutcome]:
         return list(self.cheapest.outcomes.values()) if self.cheapest else []

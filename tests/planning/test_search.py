@@ -20,7 +20,7 @@ from renewal_mzn.case.model import (
     Task,
     on_links,
 )
-from renewal_mzn.routing import rerouting
+from renewal_mzn.routing import day
 from renewal_mzn.scheduling.checker import check
 from renewal_mzn.scheduling.problem import Problem
 from renewal_mzn.scheduling.search.chain import Chain
@@ -44,11 +44,11 @@ def line_with_diversion(periods):
 
 @pytest.mark.parametrize("largest_whole", [0, 3000], ids=["as a large network", "as a small one"])
 def test_closures_on_one_line_share_their_days_and_avoid_the_diversion(monkeypatch, largest_whole):
-    monkeypatch.setattr(rerouting, "_LARGEST_WHOLE", largest_whole)
+    monkeypatch.setattr(day, "LARGEST_WHOLE", largest_whole)
     result = renewal_mzn.plan(line_with_diversion(60), method="search", iterations=300, threads=1)
     start = result.schedule.set_index("project")["start"]
     assert start["A-B"] == start["B-C"] and abs(start["A-D"] - start["A-B"]) >= 2
-    # The one relation is charged to one project, which here is all that the schedule costs.
+    # The two closures of the line share the cost of its trains, which is all that the schedule costs.
     assert (result.status, result.cost, result.bound) == ("optimal", pytest.approx(48), pytest.approx(48))
 
 
