@@ -17,12 +17,11 @@ from renewal_mzn.results import wording
 from renewal_mzn.results.record import Record
 from renewal_mzn.results.restrictions import CLASSES
 from renewal_mzn.results.spans import work_spans
-from renewal_mzn.results.tables import plain_rows
+from renewal_mzn.results.tables import NOTICEABLE, plain_rows
 from renewal_mzn.results.timeline import day_text, moment_text, settings_of, shift_text, span_text, start_text
 from renewal_mzn.results.wording import number, percent
 from renewal_mzn.scheduling.checker import BUDGET_SLACK, Occupation
 
-_NOTICEABLE = 1e-4  # trains, or cost: anything less is a solver's rounding
 _MOST_ROWS = 2000  # of a list that grows with the square of a case. Its CSV file is whole
 _CLASS = "class", "basis", "publish_by", "update_by", "coordinate_by"
 
@@ -81,7 +80,7 @@ def _figures(result: Record) -> list[tuple[str, str, str]]:
         ("Projects cancelled", f"{cancelled:,}", f"{done:,} done, in {counted(len(result.schedule), 'task')}")
     )
     if summary.get("trains_cancelled") is not None:
-        days = counted(int((result.days["trains_cancelled"] > _NOTICEABLE).sum()), "day")
+        days = counted(int((result.days["trains_cancelled"] > NOTICEABLE).sum()), "day")
         delay = f"{number(summary['delay_hours'])} train-hours of delay"
         figures.append(("Trains cancelled", number(summary["trains_cancelled"]), f"on {days}"))
         figures.append(("Trains rerouted", number(summary["trains_rerouted"]), delay))
@@ -103,7 +102,7 @@ def _links_hit(result: Record) -> pd.DataFrame:
 def _relations_hit(result: Record) -> list[list[Any]]:
     figures = ["trains_cancelled", "trains_rerouted", "traffic_cost"]
     impact = result.relation_impact
-    hit = impact[(impact[figures].abs() > _NOTICEABLE).any(axis=1)].sort_values(
+    hit = impact[(impact[figures].abs() > NOTICEABLE).any(axis=1)].sort_values(
         "traffic_cost", ascending=False
     )
     labels = {node.name: node.label for node in result.case.nodes} if result.case else {}

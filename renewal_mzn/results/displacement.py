@@ -17,7 +17,7 @@ class Passings(NamedTuple):
 
     group: np.ndarray  # the day on which they leave × relations + their relation
     link: np.ndarray
-    day: np.ndarray  # on which they reach the link
+    period: np.ndarray  # of the cycle, in which they reach the link
     trains: np.ndarray
 
 
@@ -97,20 +97,31 @@ class Displacement:
         departures = self._departure[arcs]
         return departures[departures >= 0], trains[departures >= 0]
 
+    def _legs(self, routes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """For each leg of the routes: its route's place among them, and its number."""
+        first, after = self._first_leg[routes], self._first_leg[routes + 1]
+        owner = np.repeat(np.arange(len(routes)), after - first)
+        return owner, np.arange(len(owner)) + (after - np.cumsum(after - first))[owner]
+
+    def links_used(self, routes: np.ndarray) -> np.ndarray:
+        """By link and route given."""
+        used, (owner, legs) = np.zeros((self.layout.link_count, len(routes)), bool), self._legs(routes)
+        used[self._leg_link[legs], owner] = True
+        return used
+
     def passings(self, arcs: np.ndarray, trains: np.ndarray, links: np.ndarray) -> Passings:
         """For each departure among `arcs` and each of `links` on its route."""
         layout = self.layout
         departures, trains = self._departures(arcs, trains)
-        first, after = (self._first_leg[layout.departure_route[departures] + step] for step in (0, 1))
-        owner = np.repeat(np.arange(len(departures)), after - first)
-        legs = np.arange(len(owner)) + (after - np.cumsum(after - first))[owner]
+        owner, legs = self._legs(layout.departure_route[departures])
         is_wanted = np.bincount(links, minlength=layout.link_count)[self._leg_link[legs]] > 0
         owner, legs = owner[is_wanted], legs[is_wanted]
         middle = layout.departure_period[departures[owner]] + 0.5 + self._leg_enters[legs]  # of the cohort
-        day = (middle * layout.period_hours // 24).astype(int) % layout.days
+        period = middle.astype(int) % layout.periods
         group = self._group[self.model.network.departing[departures[owner]]]
-        return Passings(group, self._leg_link[legs], day, trains[owner])
+        return Passings(group, self._leg_link[legs], period, trains[owner])
 
     def by_link_and_day(self, passings: Passings) -> np.ndarray:
-        days, (_, link, day, trains) = self.layout.days, passings
+        days, (_, link, period, trains) = self.layout.days, passings
+        day = period * days // self.layout.periods
         return np.bincount(link * days + day, trains, self.layout.link_count * days).reshape(-1, days)

@@ -1,6 +1,6 @@
 """A schedule whose days have been routed."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
@@ -9,6 +9,7 @@ import numpy as np
 
 from renewal_mzn.case.capacity import Closures, Sides
 from renewal_mzn.results.displacement import Displacement, Passings
+from renewal_mzn.results.works import Work
 from renewal_mzn.routing.calendar import TrafficCalendar
 from renewal_mzn.routing.day import DayOutcome
 
@@ -60,6 +61,15 @@ class Routed:
             lost = moved.lost(outcome, self.sides.link[closures.sides])
             strains[cycle] = Strain(closures, lost, sides, self.sides.link[sides], use, left, excess)
         return strains
+
+    def closures_by_cycle(self, works: Sequence[Work], cycles: Sequence[int]) -> dict[int, Closures]:
+        """What some works take in each of the cycles, which are in order. Those with nothing are left out."""
+        if not cycles:
+            return {}
+        first, after = self.calendar.days_of(cycles[0]).start, self.calendar.days_of(cycles[-1]).stop
+        whole = self.sides.closures([work.possession for work in works], first, after - first)
+        parts = ((cycle, self.calendar.closures(whole, cycle - cycles[0] + 1)) for cycle in cycles)
+        return {cycle: part for cycle, part in parts if len(part.sides)}
 
     def days_of(self, cycle: int) -> slice:
         """A cycle's part of an array by day."""

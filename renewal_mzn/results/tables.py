@@ -8,6 +8,7 @@ import pandas as pd
 
 Tables = dict[str, pd.DataFrame]
 JOIN = " | "  # between the names in one cell
+NOTICEABLE = 1e-4  # trains, or cost: anything less is a solver's rounding
 
 
 def _columns(text: str) -> dict[str, str]:

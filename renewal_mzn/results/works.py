@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import combinations
 
 import numpy as np
@@ -27,11 +28,11 @@ class Work:
     possession: Possession  # inside the horizon
     is_fixed: bool = False
 
-    @property
+    @cached_property
     def links(self) -> list[str]:
         return list(dict.fromkeys(blocking.link for blocking in self.possession.blockings))
 
-    @property
+    @cached_property
     def days(self) -> np.ndarray:
         """The days of the horizon that it touches, in order."""
         spans = self.possession.spans
