@@ -1,6 +1,7 @@
 """The command line. Each command calls the Python function of its name, with its flags as arguments."""
 
 import argparse
+import gc
 import io
 import os
 import signal
@@ -16,6 +17,8 @@ import renewal_mzn
 from renewal_mzn.cli import cases, comparing, research, solving, studies, timetables, works
 from renewal_mzn.errors import RenewalError
 from renewal_mzn.solving.clock import Clock, outer_clock
+
+_OBJECTS_BETWEEN_COLLECTIONS = 100_000  # at Python's 700, collecting takes a tenth of a short run
 
 
 def build_parser() -> argparse.ArgumentParser:
@@ -33,6 +36,8 @@ def build_parser() -> argparse.ArgumentParser:
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    if arguments is None:
+        gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # a console may lack a letter of a user's name

@@ -3,10 +3,13 @@
 import argparse
 import sys
 from collections.abc import Callable
+from contextlib import nullcontext
 from typing import Any
 
 import renewal_mzn
 from renewal_mzn.cli.flags import Commands, Pairs, add_command
+from renewal_mzn.reporting.painter import painter_in_waiting
+from renewal_mzn.solving.processes import usable_cores
 
 EXIT_CODES = {"optimal": 0, "feasible": 0, "infeasible": 3, "unknown": 4}
 _OPTIMISING = "case --out --set --time-limit --solver --threads --seed --iterations --start --resume --quiet"
@@ -93,9 +96,13 @@ def add_day_flags(parser: argparse.ArgumentParser) -> None:
 
 def _solve(name: str) -> Callable[..., int]:
     def run(**options: Any) -> int:
-        from renewal_mzn.cli.summary import summary_text  # it needs pandas, which --help need not wait for
+        has_a_core_to_spare = min(options.get("threads", 2), usable_cores()) > 1
+        with painter_in_waiting() if "out" in options and has_a_core_to_spare else nullcontext():
+            from renewal_mzn.cli.summary import (
+                summary_text,
+            )  # it needs pandas, which --help need not wait for
 
-        result = getattr(renewal_mzn, name)(**options)
+            result = getattr(renewal_mzn, name)(**options)
         code = EXIT_CODES[result.status]
         if code or not options["quiet"]:
             print(summary_text(result, options.get("out")), file=sys.stderr if code else sys.stdout)

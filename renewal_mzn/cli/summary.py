@@ -2,9 +2,12 @@
 
 from pathlib import Path
 
+import pandas as pd
+
 from renewal_mzn.commands.result import Result
 from renewal_mzn.results import wording
-from renewal_mzn.results.timeline import settings_of, span_text
+from renewal_mzn.results.spans import work_spans
+from renewal_mzn.results.timeline import moment_text, settings_of, span_text
 
 _MOST_LINES = 30
 
@@ -22,6 +25,8 @@ def summary_text(result: Result, out: str | None) -> str:
             + ", ".join(f"{name} {peak:g}" for name, peak in summary["resource_peaks"].items())
             + "."
         )
+    ways = result.choices[result.choices["chosen"] == "yes"]
+    lines += _capped([f"Chosen for {row.choice}: {row.project}" for row in ways.itertuples()])
     lines += _capped([f"Cancelled {row.project}: {row.explanation}" for row in result.cancelled.itertuples()])
     lines += _capped([f"- {violation}" for violation in summary.get("violations", [])])
     if summary.get("explanation"):
@@ -66,11 +71,17 @@ def _cost_parts(result: Result) -> list[str]:
 
 
 def _schedule_lines(result: Result) -> list[str]:
-    settings = settings_of(result.summary)
-    return [
-        f"{row.project} {row.task}: {span_text(row.start, row.end, settings)}"
-        for row in result.schedule.itertuples()
-    ]
+    settings, spans, lines = settings_of(result.summary), work_spans(result), []
+    # Tasks come first among the possessions.
+    for row, work in zip(result.schedule.itertuples(), result.possessions.itertuples(), strict=False):
+        when = span_text(row.start, row.end, settings)
+        if pd.notna(work.shifts):
+            own = spans[row.project, row.task]
+            when = (
+                f"{moment_text(own[0, 0], settings)} to {moment_text(own[-1, 1], settings)}, {work.pattern}"
+            )
+        lines.append(f"{row.project} {row.task}: {when}")
+    return lines
 
 
 def _capped(lines: list[str]) -> list[str]:

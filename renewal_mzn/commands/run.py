@@ -6,9 +6,11 @@ import math
 import signal
 import sys
 import threading
+import time
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
+from functools import partial
 from importlib import metadata
 from pathlib import Path
 from typing import Any
@@ -21,7 +23,7 @@ from renewal_mzn.errors import SolverError, bad_input
 from renewal_mzn.files import check_writable
 from renewal_mzn.reporting.folder import RESULT_FILES, write_result
 from renewal_mzn.reporting.presentation import seconds_needed
-from renewal_mzn.results.describe import Description, Inquiry, describe
+from renewal_mzn.results.describe import Allowances, Description, Inquiry, describe
 from renewal_mzn.results.routed import Routed
 from renewal_mzn.results.summary import FORMAT_VERSION, Summary
 from renewal_mzn.results.tables import Tables
@@ -42,12 +44,12 @@ class Closing:
     most_slack: float = 5.0
     seconds_per_task: float = 2e-4  # for the tables
     seconds_per_link_day: float = 1e-5
-    inquiry_share: float = 0.03  # for the routing behind classes and explanations
-    most_inquiry: float = 10.0
+    inquiry_share: float = 0.025  # for the routing behind classes and explanations
+    least_inquiry: float = 1.0
+    most_inquiry: float = 15.0
     explain_share: float = 0.25  # the same, if --explain asks for it
     most_share: float = 0.4  # in all
     late_share: float = 1.02  # beyond this, the report is left out; a moment's overrun is the smaller loss
-    seconds_between_reports: float = 2.0  # of progress
 
 
 _CLOSING = Closing()
@@ -110,6 +112,22 @@ def with_start(case: Case, start: object) -> Case:
     return replace(case, previous=previous, notes=tuple(notes))
 
 
+class ProgressLines:
+    """Prints how far a step has come: now and then, and at its end once `silence` seconds have passed."""
+
+    PAUSE = 2.0  # seconds
+
+    def __init__(self, quiet: bool, silence: float = 0) -> None:
+        self._last = math.inf if quiet else time.monotonic()
+        self._silent_until = self._last + silence
+
+    def __call__(self, step: str, done: int, total: int) -> None:
+        now = time.monotonic()
+        if now >= (self._silent_until if done == total else self._last + self.PAUSE):
+            self._last = now
+            print(f"{step}: {done:,} of {total:,}", file=sys.stderr, flush=True)
+
+
 @dataclass
 class Run:
     command: str
@@ -120,7 +138,6 @@ class Run:
     quiet: bool
     options: dict[str, Any]
     notes: list[str] = field(default_factory=list)
-    _last_progress: float = 0  # on the whole clock
 
     @classmethod
     def begin(
@@ -137,7 +154,11 @@ class Run:
         check_number("threads", options.get("threads"), least=1, most=1024)
         check_number("seed", options.get("seed"), least=0)
         check_number("iterations", options.get("iterations"), least=0)
-        case = with_start(read_case(source, options.get("settings")), start)
+        progress = ProgressLines(quiet)
+        case = with_start(
+            read_case(source, options.get("settings"), on_progress=partial(progress, "generating routes")),
+            start,
+        )
         options["threads"] = threads = int(options.get("threads") or usable_cores())
         options["settings"] = {name: str(value) for name, value in (options.get("settings") or {}).items()}
         options["start"] = (
@@ -152,12 +173,15 @@ class Run:
     @property
     def clock(self) -> Clock:
         """The time for solving: what is left after explaining the result and writing it."""
-        limit = self.whole_clock.limit
         if self.command != "plan" or not self.case.demand:
             return self.closing_clock
-        if self.options.get("explain"):
-            return self._keeping_back(_CLOSING.explain_share * limit)
-        return self._keeping_back(min(_CLOSING.inquiry_share * limit, _CLOSING.most_inquiry))
+        asked = _CLOSING.explain_share * self.whole_clock.limit if self.options.get("explain") else 0
+        return self._keeping_back(max(asked, self._inquiry_seconds))
+
+    @property
+    def _inquiry_seconds(self) -> float:
+        share = _CLOSING.inquiry_share * self.whole_clock.limit
+        return min(max(share, _CLOSING.least_inquiry), _CLOSING.most_inquiry)
 
     @property
     def closing_clock(self) -> Clock:
@@ -175,16 +199,14 @@ class Run:
         return self.whole_clock.keeping_back(min(seconds, _CLOSING.most_share * limit))
 
     def describe(self, starts: Starts, routed: Routed | None) -> Description:
-        self._last_progress = self.whole_clock.elapsed
-        inquiry = Inquiry(self.options.get("explain"), self.closing_clock, self.show_progress)
+        allowances = Allowances()
+        if self.command == "plan":  # after a long search, exact classes are worth the time kept back
+            allowances = Allowances(classes=max(allowances.classes, self._inquiry_seconds * self.threads))
+        progress = ProgressLines(self.quiet, silence=ProgressLines.PAUSE)
+        inquiry = Inquiry(self.options.get("explain"), self.closing_clock, progress, allowances)
         found = describe(self.case, starts, self.options.get("objective", "combined"), routed, inquiry)
         self.notes += found.notes
         return found
-
-    def show_progress(self, step: str, done: int, total: int) -> None:
-        if self.whole_clock.elapsed > self._last_progress + _CLOSING.seconds_between_reports:
-            self._last_progress = self.whole_clock.elapsed
-            self.say(f"{step}: {done:,} of {total:,}")
 
     def say(self, text: str) -> None:
         if not self.quiet:

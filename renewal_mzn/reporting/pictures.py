@@ -1,6 +1,7 @@
 """A result's plots as PNG files, drawn without pyplot."""
 
 from collections.abc import Callable
+from io import BytesIO
 from pathlib import Path
 
 from matplotlib.axes import Axes
@@ -29,6 +30,13 @@ def write_pictures(result: Record, folder: Path) -> None:
         _save(plots.link_use, result, 0.5 * lanes, folder / "link_use.png")
     if result.rounds[["cost", "best_cost", "bound"]].notna().to_numpy().any():
         _save(plots.convergence, result, 3.2, folder / "convergence.png")
+
+
+def warm_up() -> None:
+    """Load what the first drawing of a process would."""
+    figure = Figure((1, 1))
+    figure.add_subplot().set_title("0", fontweight="bold")
+    FigureCanvasAgg(figure).print_png(BytesIO())
 
 
 def _save(plot: Callable[[Record, Axes], Axes], result: Record, inner_height: float, path: Path) -> None:

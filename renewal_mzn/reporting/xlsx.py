@@ -3,7 +3,7 @@
 import math
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from enum import Enum
 from io import BytesIO
 from pathlib import Path
@@ -15,6 +15,8 @@ from renewal_mzn.sheets.text import protect
 
 MOST_ROWS = 1_048_575  # below the header
 _FIRST_DATE = datetime(1900, 3, 1)  # Excel's calendar is wrong before it
+_DAY_ZERO, _DAY = datetime(1899, 12, 30), timedelta(1)  # it counts days
+_TEXTS = str, date, bool
 
 
 class Style(Enum):
@@ -68,13 +70,13 @@ def _fill(worksheet: Any, sheet: Sheet, formats: dict[str, Any]) -> None:
         worksheet.set_column(column, column, width, usual, {"hidden": name in sheet.hidden})
         worksheet.write_string(0, column, name, formats["HEADER"])
         for number, row in enumerate(sheet.rows, 1):
-            value = row[column]
+            if (value := row[column]) is None:
+                continue
             if isinstance(value, datetime) and value >= _FIRST_DATE:
-                worksheet.write_datetime(number, column, value, usual)
-            elif isinstance(value, str | date | bool) or (value is not None and not math.isfinite(value)):
-                is_risky = style is Style.TEXT and protect(str(value)) != str(value)
-                worksheet.write_string(
-                    number, column, str(value), formats["QUOTED_TEXT"] if is_risky else usual
-                )
-            elif value is not None:
+                worksheet.write_number(number, column, (value - _DAY_ZERO) / _DAY, usual)  # the quick way
+            elif isinstance(value, _TEXTS) or not math.isfinite(value):
+                text = str(value)
+                is_risky = style is Style.TEXT and protect(text) != text
+                worksheet.write_string(number, column, text, formats["QUOTED_TEXT"] if is_risky else usual)
+            else:
                 worksheet.write_number(number, column, value, usual)

@@ -9,9 +9,11 @@ import pandas as pd
 
 from renewal_mzn.results import wording
 from renewal_mzn.results.record import Record
+from renewal_mzn.results.spans import work_spans
+from renewal_mzn.results.tables import plain_rows
 from renewal_mzn.results.timeline import settings_of
 
-CHANGES = ("moved", "resized", "added", "cancelled", "removed")
+CHANGES = ("moved", "resized", "added", "cancelled", "removed", "chosen", "replaced")
 _SIDES = ("first", "second")
 
 
@@ -40,7 +42,10 @@ class Comparison:
     @property
     def changes(self) -> str:
         counts = [f"{count:,} {change}" for change, count in self.summary["tasks"].items() if count]
-        return f"Tasks: {', '.join(counts) or 'none'}."
+        switches = (
+            " {choice}: {second} instead of {first}.".format_map(each) for each in self.summary["choices"]
+        )
+        return f"Tasks: {', '.join(counts) or 'none'}.{''.join(switches)}"
 
     def __repr__(self) -> str:
         return f"Comparison({self.headline}. {self.changes})"
@@ -60,6 +65,7 @@ def comparison_of(first: Record, second: Record, names: tuple[str, str]) -> Comp
         **dict(zip(_SIDES, sides, strict=True)),
         "difference": difference,
         "tasks": {change: int((tasks["change"] == change).sum()) for change in (*CHANGES, "unchanged")},
+        "choices": _switches(first, second),
         "notes": list(_caveats(first, second)),
     }
     costs = _side_by_side("part", _costs(first), _costs(second))
@@ -100,21 +106,28 @@ def _tasks(first: Record, second: Record) -> pd.DataFrame:
     one, other = (each.start_date for each in settings)
     offsets = 0, (24 * (other - one).days if one and other else 0)
     sides = []
-    for side, result, own, offset in zip(_SIDES, (first, second), settings, offsets, strict=True):
+    for side, result, offset in zip(_SIDES, (first, second), offsets, strict=True):
         schedule = result.schedule.set_index(["project", "task"])
+        spans = list(map(work_spans(result).__getitem__, schedule.index))
         columns = {
             "start": schedule["start"].astype("Int64"),
             "date": schedule["start_date"],
-            "hour": offset + (schedule["start"] - 1.0) * own.period_hours,
-            "length": (schedule["end"] - schedule["start"] + 1.0) * own.period_hours,
+            "hour": np.array([offset + each[0, 0] for each in spans]),
+            "length": np.array([np.diff(each).sum() for each in spans]),
         }
         sides.append(pd.DataFrame(columns).add_prefix(f"{side}_"))
     both = pd.concat(sides, axis=1, sort=False).reset_index()
     both["shift_hours"] = (both["second_hour"] - both["first_hour"]).round(6) + 0.0
     is_gone = both["second_hour"].isna()
+    ways = {
+        way: job for result in (first, second) for job, way in plain_rows(result.choices, "choice", "project")
+    }
+    jobs, switches = both["project"].map(lambda name: ways.get(name, name)), _switches(first, second)
     conditions = {
+        "chosen": both["project"].isin([each["second"] for each in switches]) & both["first_hour"].isna(),
+        "replaced": both["project"].isin([each["first"] for each in switches]) & is_gone,
         "added": both["first_hour"].isna(),
-        "cancelled": is_gone & both["project"].isin(second.summary["cancelled"]),
+        "cancelled": is_gone & jobs.isin(second.summary["cancelled"]),
         "removed": is_gone,
         "moved": both["shift_hours"] != 0,
         "resized": (both["second_length"] - both["first_length"]).abs() > 1e-6,
@@ -122,6 +135,23 @@ def _tasks(first: Record, second: Record) -> pd.DataFrame:
     both["change"] = np.select(list(conditions.values()), list(conditions), "unchanged")
     times = ["first_start", "second_start", "first_date", "second_date", "shift_hours"]
     return both[["project", "task", "change", *times]]
+
+
+def _switches(first: Record, second: Record) -> list[dict[str, str]]:
+    """The jobs that both do, each in another way."""
+    one, other = (
+        {
+            job: way
+            for job, way, chosen in plain_rows(result.choices, "choice", "project", "chosen")
+            if chosen == "yes"
+        }
+        for result in (first, second)
+    )
+    return [
+        {"choice": job, "first": way, "second": other[job]}
+        for job, way in one.items()
+        if other.get(job, way) != way
+    ]
 
 
 def _projects(changed: pd.DataFrame, first: Record, second: Record) -> pd.DataFrame:

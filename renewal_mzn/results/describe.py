@@ -23,11 +23,17 @@ from renewal_mzn.routing.overnight import overnight_notes
 from renewal_mzn.scheduling.costing import cost_of
 from renewal_mzn.solving.clock import Clock, OutOfTime
 
-# Efforts, in seconds of one core as `Routed.effort` reckons them.
-_UNASKED_CLASSES = 6.0  # they are in every result, so they may take longer than the explanations
-_UNASKED_EXPLANATIONS = 4.0  # up to here, a case is small
-_PAIRS = 30.0  # beyond this, only the likeliest pairs are routed
-_BATCH = 400  # days of links between two reports of progress
+_BATCH = 200  # days of links between two reports of progress
+
+
+@dataclass(frozen=True)
+class Allowances:
+    """Efforts are in seconds of one core, as `Routed.effort` reckons them on any machine."""
+
+    classes: float = 8.0  # unasked. They are in every result, so they may take longer than the explanations
+    explanations: float = 4.0  # unasked: up to here, a case is small
+    least_pairs: float = 20.0  # up to here, every pair is routed
+    pairs_per_cycle: float = 1.0  # solves. Beyond both, only the likeliest pairs are routed
 
 
 @dataclass(frozen=True)
@@ -37,6 +43,7 @@ class Inquiry:
     explain: bool | None = None  # None: if the case is small
     clock: Clock = field(default_factory=Clock)
     progress: Progress = lambda step, done, total: None
+    allowances: Allowances = Allowances()
 
     def affords(self, effort: float, unasked: float) -> bool:
         return effort <= (math.inf if self.explain else unasked)
@@ -86,7 +93,7 @@ def describe(
 def _shares(routed: Routed, inquiry: Inquiry, notes: list[str]) -> LinkShares:
     own = OwnShares(routed)
     try:
-        if inquiry.affords(own.effort, _UNASKED_CLASSES):
+        if inquiry.affords(own.effort, inquiry.allowances.classes):
             for first in range(0, len(own.open), _BATCH):
                 own.route(own.open[first : first + _BATCH], inquiry.clock)
                 inquiry.progress(
@@ -97,8 +104,8 @@ def _shares(routed: Routed, inquiry: Inquiry, notes: list[str]) -> LinkShares:
     except OutOfTime:
         remedy = "time ran out before each link was routed alone for them; `evaluate --explain` does that"
     notes.append(
-        "Shares and classes with the basis `estimated` count the trains that no longer fit at their usual "
-        f"times. Near a threshold, the class may be another: {remedy}."
+        "Shares and classes with the basis `estimated` come from the plan as a whole. Near a threshold, "
+        f"the class may be another: {remedy}."
     )
     return own.found()
 
@@ -107,13 +114,14 @@ def _explain(
     routed: Routed, works: Sequence[Work], blame: Blame, inquiry: Inquiry, found: Description
 ) -> None:
     costs = ProjectCosts(routed, works, inquiry.clock, inquiry.progress)
-    if not inquiry.affords(costs.effort, _UNASKED_EXPLANATIONS):
+    if not inquiry.affords(costs.effort, inquiry.allowances.explanations):
         return
     found.tables["diversions"] = blame.table()
     try:
         found.tables["project_costs"] = costs.table()
         found.summary["restrictions_cost"] = costs.restrictions_cost
-        found.tables["pairs"], skipped = costs.pairs(_PAIRS)
+        in_proportion = routed.effort(inquiry.allowances.pairs_per_cycle * len(routed.outcomes))
+        found.tables["pairs"], skipped = costs.pairs(max(inquiry.allowances.least_pairs, in_proportion))
     except OutOfTime:
         missing = "pairs.csv" if "project_costs" in found.tables else "project_costs.csv and pairs.csv"
         found.notes.append(f"Time ran out before {missing} could be made. Use `evaluate --explain`.")

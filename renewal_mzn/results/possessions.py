@@ -41,7 +41,7 @@ def possession_table(
                 begins,
                 ends,
                 " to ".join(dict.fromkeys(weeks)) or None,
-                pattern_text(work.shifts),
+                pattern_text(work.shifts, len(work.spans)),
                 len(work.spans) if work.shifts else None,
                 np.diff(work.possession.spans).sum(),
                 *((None, None) if trains is None else trains[number].round(6)),
@@ -72,11 +72,13 @@ def amount_text(booking: Booking) -> str:
     return f"{booking.blockings[0].amount if booking.blockings else 0:g}"
 
 
-def pattern_text(shifts: Shifts | None) -> str:
+def pattern_text(shifts: Shifts | None, count: int) -> str:
     if shifts is None:
         return "round the clock"
     days = "daily" if shifts.days == ALL_DAYS else days_text(shifts.days)
     begin, end = clock_text(shifts.from_hour), shifts.from_hour + shifts.hours
+    if count == 1:
+        return f"once, from {begin} for {shifts.hours:g} h"
     if end <= 24 + INSTANT:
         return f"{days} {begin}-{clock_text(end)}"
     if shifts.hours < 24:

@@ -21,6 +21,7 @@ from renewal_mzn.solving.clock import Clock, OutOfTime
 Pair = tuple[str, str]
 Progress = Callable[[str, int, int], None]  # hears what is being done, how many are done, and of how many
 _ROUNDING = 1e-6  # of a pair's cost, relative to what its days cost: less is the solver's, and no interaction
+_PROOF_SLACK = 1e-9  # relative, between a cost and the bound that proves it
 _BATCH = 60  # solves between two reports of progress
 
 
@@ -158,12 +159,16 @@ class ProjectCosts:
         for cycle, sets in wanted.items():
             variants = [self._closures(cycle, names) for names in sets]
             keys[cycle] = [(pattern[cycle], each.key) for each in variants]
+            whole = self.routed.outcomes[cycle]
+            for key, each in zip(keys[cycle], variants, strict=True):
+                if key not in asked and _costs_no_less(whole, each):
+                    known[key] = whole.extra_cost
+                    asked.add(key)
             if new := {
                 key: each for key, each in zip(keys[cycle], variants, strict=True) if key not in asked
             }:
                 asked |= new.keys()
-                first, *rest = new.values()
-                jobs.append((cycle, first, [first, *rest]))
+                jobs.append((cycle, next(iter(new.values())), list(new.values())))
         for done, (position, costs) in enumerate(self.calendar.costs_near(jobs, self.clock), 1):
             cycle, _, variants = jobs[position]
             known.update(zip(((pattern[cycle], each.key) for each in variants), costs, strict=True))
@@ -171,3 +176,12 @@ class ProjectCosts:
         if len(known) < len(asked):
             raise OutOfTime
         return {cycle: [known[key] for key in these] for cycle, these in keys.items()}
+
+
+def _costs_no_less(whole: DayOutcome, part: Closures) -> bool:
+    """Whether the prices of a cycle prove that a part of its closures costs as much as all of them."""
+    if (cut := whole.cut) is None:
+        return False
+    _, priced, closed = np.intersect1d(cut.sides, part.sides, return_indices=True)
+    least = cut.constant + np.vdot(cut.prices[priced], part.lost[closed])
+    return bool(least >= whole.extra_cost - _PROOF_SLACK * (1 + whole.extra_cost))

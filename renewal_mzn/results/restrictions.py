@@ -43,8 +43,10 @@ _SATURDAY = 5
 def daily_grades(shares: np.ndarray) -> np.ndarray:
     """By day, the place in GRADES of the gravest run that it is part of. NaN is a day without trains."""
     places, counted = np.full(len(shares), len(GRADES) - 1), np.flatnonzero(~np.isnan(shares))
+    is_over = np.zeros(len(counted) + 2, bool)
     for place, grade in reversed(list(enumerate(GRADES[:-1]))):
-        edges = np.flatnonzero(np.diff(shares[counted] > grade.share, prepend=False, append=False))
+        is_over[1:-1] = shares[counted] > grade.share
+        edges = np.flatnonzero(is_over[1:] != is_over[:-1])
         for first, after in edges.reshape(-1, 2):
             if after - first > grade.days:
                 places[counted[first:after]] = place
@@ -61,8 +63,10 @@ class LinkShares:
 
     def own_grade(self, links: Sequence[str], days: np.ndarray) -> Grade:
         """The class of one possession, on its worst link. Any other day with trains ends its run."""
-        is_own = np.bincount(days - 1, minlength=self.share.shape[1])
-        return GRADES[min(daily_grades(self.share[self.number[link]] * is_own).min() for link in links)]
+        is_own, during = np.bincount(days - days[0]), slice(days[0] - 1, days[-1])
+        return GRADES[
+            min(daily_grades(self.share[self.number[link], during] * is_own).min() for link in links)
+        ]
 
     def basis(self, links: Sequence[str], days: np.ndarray) -> str:
         is_estimated = any(self.is_estimated[self.number[link], days - 1].any() for link in links)

@@ -89,7 +89,7 @@ class Routed:
                 trains[:, self.days_of(cycle)] = self.displacement(cycle).usual_trains
         return trains
 
-    def effort(self, solves: int) -> float:
+    def effort(self, solves: float) -> float:
         """About the seconds of one core that routing so many cycles takes. It is the same on any machine."""
         arcs = max((len(model.usual_flow) for model in self.calendar.models.values()), default=0)
         return solves * (_SECONDS_PER_SOLVE + _SECONDS_PER_ARC * arcs)

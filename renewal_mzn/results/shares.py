@@ -8,12 +8,14 @@ from renewal_mzn.results.routed import Routed
 from renewal_mzn.solving.clock import Clock
 
 Job = tuple[int, int, Closures]  # a cycle, a link, and what that link loses
+_OF_A_WHOLE_DAY = 1 / 3  # the effort of routing one link's works, as measured on a national year
 
 
 class OwnShares:
     """A link that still fits its trains loses none, and one that is shut for a whole cycle loses all.
 
-    The rest are `open` until they are routed. Their estimate is the trains that no longer fit at their times.
+    The rest are `open` until they are routed. Their estimate is the trains that the link loses in the
+    schedule as a whole, but no more than those that no longer fit on it at their usual times.
     """
 
     def __init__(self, routed: Routed) -> None:
@@ -23,6 +25,8 @@ class OwnShares:
         self.open: list[Job] = []
         for cycle, strain in routed.strains.items():
             days, closures = routed.days_of(cycle), strain.closures
+            moved = routed.displacement(cycle)
+            lost = moved.by_link_and_day(strain.lost)
             for link in np.unique(strain.link[strain.excess.any(axis=1)]).tolist():
                 tracks = (strain.link == link) & strain.use.any(axis=1)
                 excess, use = (
@@ -34,11 +38,14 @@ class OwnShares:
                     own = sides.link[closures.sides] == link
                     self.open.append((cycle, link, Closures(closures.sides[own], closures.lost[own])))
                     self._is_estimated[link, days] = True
+                    whole = lost[link] / np.maximum(moved.usual_trains[link], 1e-9)
+                    self._share[link, days] = np.minimum(self._share[link, days], whole)
 
     @property
     def effort(self) -> float:
         pattern = self.routed.calendar.pattern
-        return self.routed.effort(len({(pattern[cycle], closures.key) for cycle, _, closures in self.open}))
+        solves = {(pattern[cycle], closures.key) for cycle, _, closures in self.open}
+        return self.routed.effort(_OF_A_WHOLE_DAY * len(solves))
 
     def route(self, jobs: list[Job], clock: Clock) -> None:
         routed, known = self.routed, {}

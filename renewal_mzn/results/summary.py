@@ -1,6 +1,8 @@
 """The keys of a result's summary. The table in docs/results.md is made from them."""
 
-from typing import Annotated, Any
+from itertools import groupby
+from types import UnionType
+from typing import Annotated, Any, get_args, get_origin, get_type_hints
 
 from renewal_mzn.scheduling.details import Details
 
@@ -59,3 +61,15 @@ class Summary(Details, total=False):
     versions: Annotated[dict[str, str | None], "of the software"]
     format_version: Annotated[int, f"{FORMAT_VERSION}. Earlier formats open too, with newer columns blank"]
     tables: Annotated[list[str], "in summary.json only: the tables in the folder"]
+
+
+def summary_rows() -> str:
+    """The rows of the docs' table. Neighbours of one type and meaning share a row."""
+    hints = get_type_hints(Summary, include_extras=True)
+    keys = sorted(hints, key=lambda key: key in Details.__annotations__)
+    rows = []
+    for hint, names in groupby(keys, hints.__getitem__):
+        kind, meaning = get_args(hint)
+        kind = get_args(kind)[0] if get_origin(kind) is UnionType else kind
+        rows.append(f"| {', '.join(f'`{name}`' for name in names)} | {kind.__name__} | {meaning} |\n")
+    return "".join(rows)

@@ -13,6 +13,8 @@ from renewal_mzn.case.model import Case, Project, Settings, Task
 from renewal_mzn.commands.result import Result
 from renewal_mzn.reporting.report_page import write_report
 from tests.support.awkward_case import LINK, NAMES, awkward_case, evaluated, replanned
+from tests.support.fortnight import fortnight
+from tests.support.junction import explained
 
 FLAGS = (
     "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking "
@@ -48,6 +50,13 @@ class Page:
     def one(self, selector):
         return self.browser.find_element("css selector", selector)
 
+    def all(self, selector):
+        return self.browser.find_elements("css selector", selector)
+
+    def point_at(self, selector):
+        self.browser.execute_script("arguments[0].scrollIntoView({block: 'center'})", self.one(selector))
+        webdriver.ActionChains(self.browser, duration=0).move_to_element(self.one(selector)).perform()
+
     def texts(self, selector):
         script = "return [...document.querySelectorAll(arguments[0])].map((node) => node.textContent)"
         return self.browser.execute_script(script, selector)
@@ -72,7 +81,7 @@ def test_it_opens_with_the_answer_and_names_stay_text(page):
 
 def test_hover_zoom_and_filter(page):
     page.show(evaluated())
-    webdriver.ActionChains(page.browser, duration=0).move_to_element(page.one(".bar")).perform()
+    page.point_at(".bar")
     assert page.texts("#tip div")[:2] == ["=1+1 · =1+1", "Mon 1 Mar 2027 00:00 to Tue 2 Mar 2027 00:00"]
     page.one("#zoom-in").click()
     assert 0 < len(page.texts(".bar")) < len(NAMES)
@@ -90,6 +99,50 @@ def test_broken_rules_and_moves(page):
     assert page.texts("#moves td:last-child") == ["19 days later", "dropped", "added"]
     page.one("#moves th:last-child").click()
     assert page.texts("#moves td:last-child") == ["19 days later", "added", "dropped"]
+
+
+def test_shifts_are_drawn_as_shifts_with_their_places_and_clock_times(page):
+    page.show(fortnight())
+    shifts = page.all("#gantt .shifts")
+    assert [each.get_attribute("d").count("M") for each in shifts] == [2, 4, 2, 5]
+    page.point_at(".bar")
+    assert page.texts("#tip div")[1:4] == [
+        "Sun 7 Mar 2027 22:00 to Tue 9 Mar 2027 05:00",
+        "14 hours in 2 shifts, Sun-Thu nights 22:00-05:00",
+        "B – C, track down: 60%",
+    ]
+    assert page.texts("#possessions td")[1:5] == [
+        "B – C, track down",
+        "60%",
+        "2027-03-07 22:00",
+        "2027-03-09 05:00",
+    ]
+    assert page.texts("#choices td:last-child") == ["not chosen", "chosen"] and not page.texts("#cancelled")
+
+
+def test_the_corridor_shows_the_line_between_the_two_ends_picked(page):
+    def pick(**places):
+        for name, place in places.items():
+            Select(page.one(f"#corridor-{name.rstrip('_')}")).select_by_visible_text(place)
+
+    page.show(explained())
+    pick(from_="Alvik", to="Cato")
+    assert page.texts("#corridor .station") == ["Alvik", "Ash", "Berga", "Birch", "Cato"]
+    assert page.one("#corridor-count").text == "7 possessions along 5 stations"
+    _, _, berga, _, cato = (float(each.get_attribute("y")) - 4 for each in page.all("#corridor .station"))
+    box = page.one("#corridor .outline.fixed")
+    assert [float(box.get_attribute(name)) for name in ("y", "height")] == [berga, cato - berga]
+    page.point_at("#corridor .outline.blocks")
+    assert page.texts("#tip div")[0] == "slight · W"
+    page.one("#corridor .outline.fixed").click()
+    assert "afternoon" not in page.texts("#corridor .caption") and len(page.all("#gantt .bar")) < 4
+    page.one("#corridor-all").click()
+    pick(from_="Berga", via="Eke")
+    assert sorted(page.texts("#corridor .caption")) == ["beside", "round"]
+    pick(to="Berga")
+    assert page.one("#corridor-count").text == "No line joins these stations"
+    assert page.texts("#pair-sentences li")[0].startswith("main and round cost 288 more")
+    assert "Alvik > Berga > Eke > Cato" in page.texts("#diversions td")
 
 
 def test_a_loaded_plan_shows_its_convergence(page):

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from datetime import date
+from pathlib import Path
 
 import pytest
 
@@ -9,6 +10,7 @@ import renewal_mzn
 from renewal_mzn.cli import main
 from renewal_mzn.commands.result import Result
 from renewal_mzn.reporting.folder import write_result
+from tests.support import fortnight
 from tests.support.awkward_case import NAMES, OPTIONAL, STARTS, awkward_case, evaluated, replanned
 
 
@@ -60,3 +62,25 @@ def test_the_command_prints_and_writes(tmp_path, capsys):
 def test_a_result_without_a_schedule_is_refused():
     with pytest.raises(renewal_mzn.InputError, match="no schedule"):
         renewal_mzn.compare(evaluated(), Result(evaluated().summary))
+
+
+def test_shifts_move_by_the_clock_and_another_way_cancels_nothing():
+    starts = {key: start for key, start in fortnight.STARTS.items() if key[0] != "Bridge, nights"}
+    starts |= {("Bridge, weekend", "W1"): 32, ("Rails down", "W1"): 28}  # its two nights now span a weekend
+    other = renewal_mzn.evaluate(fortnight.fortnight().case, starts, explain=False, threads=1)
+    comparison = renewal_mzn.compare(fortnight.fortnight(), other)
+    assert dict(comparison.projects[["project", "change"]].to_numpy()) == {
+        "Rails down": "moved",
+        "Bridge, nights": "replaced",
+        "Bridge, weekend": "chosen",
+    }
+    assert comparison.tasks["shift_hours"][0] == 4 * 24
+    assert "Bridge: Bridge, weekend instead of Bridge, nights." in comparison.changes
+
+
+def test_a_stored_result_equals_its_own_schedule_evaluated_now():
+    root = Path(__file__).parents[2]
+    stored = root / "tests" / "stored" / "v1" / "two-way-week"
+    now = renewal_mzn.evaluate(root / "data" / "two-way-week", stored, explain=False, threads=1)
+    comparison = renewal_mzn.compare(stored, now)
+    assert comparison.tasks.empty and comparison.summary["difference"] == pytest.approx(0, abs=1e-6)

@@ -1,6 +1,5 @@
 """The plots, the workbook and the result folder."""
 
-import io
 import subprocess
 import sys
 import warnings
@@ -10,15 +9,16 @@ from pathlib import Path
 import openpyxl
 import pandas as pd
 import pytest
-from matplotlib.figure import Figure
 
 import renewal_mzn
-from renewal_mzn import plots
 from renewal_mzn.case.reading.schedule_file import read_starts
-from renewal_mzn.commands.result import Result
 from renewal_mzn.reporting.presentation import PRESENTATION_FILES
+from renewal_mzn.reporting.workbook import write_workbook
+from renewal_mzn.results.summary import Summary, summary_rows
 from renewal_mzn.results.tables import COLUMNS
 from tests.support.awkward_case import NAMES, STARTS, awkward_case, evaluated, replanned
+from tests.support.fortnight import STARTS as BOOKED
+from tests.support.fortnight import fortnight
 
 STORED = Path(__file__).parents[1] / "stored" / "v1" / "two-way-week"
 
@@ -67,23 +67,6 @@ def test_an_edit_in_the_workbook_goes_back_in(folder, tmp_path, cell, value):
     assert result.case.previous == {**STARTS, (NAMES[0], NAMES[0]): 61}
 
 
-@pytest.mark.filterwarnings("error::UserWarning")
-@pytest.mark.parametrize("name", sorted(set(plots.__all__) - {"corridor"}))
-def test_plots_draw_loaded_and_empty_results(name):
-    stored = renewal_mzn.load_result(STORED)
-    for result, has_marks in ((stored, True), (Result(stored.summary), False)):
-        ax = Figure().add_subplot()
-        assert getattr(plots, name)(result, ax) is ax
-        ax.figure.savefig(io.BytesIO())
-        assert bool(len(ax.collections) + len(ax.lines)) == has_marks
-
-
-def test_plot_labels_are_literal():
-    labels = plots.gantt(evaluated(), Figure().add_subplot()).get_yticklabels()
-    assert set(NAMES) - {"東京"} <= {label.get_text() for label in labels}  # that one depends on the fonts
-    assert not any(label.get_parse_math() for label in labels)
-
-
 def test_a_stored_result_of_format_1_opens_whole():
     result = renewal_mzn.load_result(STORED)
     assert set(result.tables) == {path.stem for path in STORED.glob("*.csv")}
@@ -96,15 +79,57 @@ def test_a_stored_result_of_format_1_opens_whole():
     assert result.days["traffic_cost"].sum() + result.summary["work_cost"] == pytest.approx(result.cost)
 
 
-def test_a_loaded_result_writes_every_file_without_pyplot(tmp_path):
+def test_a_loaded_result_writes_every_file_without_pyplot_and_a_painter_spares_matplotlib(tmp_path):
     script = (
-        "import sys, renewal_mzn, renewal_mzn.reporting.presentation as presentation\n"
+        "import sys, renewal_mzn, renewal_mzn.reporting.painter as painter\n"
         "assert not {'pandas', 'matplotlib'} & set(sys.modules)\n"
-        "renewal_mzn.load_result(sys.argv[1]).write(sys.argv[2])\n"
+        "with painter.painter_in_waiting():\n"
+        "    renewal_mzn.load_result(sys.argv[1]).write(sys.argv[2] + '/painted')\n"
+        "assert 'matplotlib' not in sys.modules\n"
+        "with painter.painter_in_waiting():\n"
+        "    painter._waiting.get().kill()\n"
+        "    renewal_mzn.load_result(sys.argv[1]).write(sys.argv[2] + '/unaided')\n"
         "assert 'matplotlib.pyplot' not in sys.modules"
     )
     subprocess.run([sys.executable, "-c", script, STORED, tmp_path], check=True)
-    assert set(PRESENTATION_FILES) <= {path.name for path in tmp_path.iterdir()}
+    for name in ("painted", "unaided"):
+        assert set(PRESENTATION_FILES) <= {path.name for path in (tmp_path / name).iterdir()}
+
+
+@pytest.fixture(scope="module")
+def booked_workbook(tmp_path_factory):
+    path = tmp_path_factory.mktemp("booked") / "plan.xlsx"
+    write_workbook(fortnight(), path)
+    return path
+
+
+def edited_starts(path, edited, cell, value):
+    book = openpyxl.load_workbook(path)
+    book["schedule"][cell] = value
+    book.save(edited)
+    return read_starts(edited, fortnight().case)
+
+
+def test_the_workbook_gives_places_and_clock_times(booked_workbook):
+    book = openpyxl.load_workbook(booked_workbook)
+    row = dict(zip(*list(book["possessions"].values)[0:4:3], strict=True))
+    assert (row["from"], row["to"], row["begins"]) == ("Ash", "Birch", datetime(2027, 3, 11, 23, 30))
+    assert {"project_costs", "pairs", "diversions", "choices"} <= set(book.sheetnames)
+    assert read_starts(booked_workbook, fortnight().case) == BOOKED
+
+
+@pytest.mark.parametrize("typed", [datetime(2027, 3, 10), datetime(2027, 3, 10, 22), "2027-03-10"])
+def test_nights_are_moved_by_their_date(booked_workbook, tmp_path, typed):
+    assert edited_starts(booked_workbook, tmp_path / "a.xlsx", "E2", typed) == BOOKED | {
+        ("Rails up", "W1"): 24
+    }
+
+
+def test_another_way_is_picked_by_giving_it_a_date(booked_workbook, tmp_path):
+    starts = edited_starts(booked_workbook, tmp_path / "a.xlsx", "E7", datetime(2027, 3, 12))
+    assert starts["Bridge, weekend", "W1"] == 32 and ("Bridge, nights", "W1") not in starts
+    result = renewal_mzn.evaluate(fortnight().case, tmp_path / "a.xlsx", explain=False, threads=1)
+    assert (result.summary["choice_cost"], result.summary["cancelled"]) == (8, [])
 
 
 def test_the_docs_name_every_file_column_and_summary_key():
@@ -112,6 +137,8 @@ def test_the_docs_name_every_file_column_and_summary_key():
     names = {*PRESENTATION_FILES, *evaluated().summary, *renewal_mzn.load_result(STORED).summary}
     names |= {name for table, columns in COLUMNS.items() for name in (f"{table}.csv", *columns)}
     assert not {name for name in names if f"`{name}`" not in page}
+    assert summary_rows() in page
+    assert {*evaluated().summary, *renewal_mzn.load_result(STORED).summary} <= set(Summary.__annotations__)
 
 
 def test_the_shared_results_have_their_known_costs():

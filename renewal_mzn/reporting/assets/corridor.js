@@ -55,6 +55,7 @@ class Corridor {
       picker.addEventListener("change", () => this.choose());
     });
     this.choose();
+    byId("corridor-all").addEventListener("click", () => view.show(0, data.periods));
     addEventListener("viewchange", () => this.draw());
     keepDrawn(() => this.draw());
   }
