@@ -113,7 +113,7 @@ def _search_and_prove(bilevel: Bilevel, search: TrafficSearch, effort: Effort, c
         TUNING.most_opening_steps, TUNING.opening_steps + TUNING.opening_steps_per_project * len(chains)
     )
     opening = TrafficSearch(bilevel.costs, chains, replace(effort, threads=1, iterations=steps), Workers())
-    opening.run(share(TUNING.opening_share), best.schedule)
+    opening.run(share(TUNING.opening_share), best.schedule, proves=False)
     best.details |= {"method": "bilevel", "solver": (bilevel.solver or HIGHS).name}
     if effort.iterations is None:
         bilevel.first_try(share(TUNING.master_share))
@@ -123,9 +123,8 @@ def _search_and_prove(bilevel: Bilevel, search: TrafficSearch, effort: Effort, c
         return
     best.details["method"] = "bilevel and search"
     if effort.iterations is None:
-        search.run(
-            share(TUNING.search_share, TUNING.search_coolings * longest_cooling(best.problem)), best.schedule
-        )
+        searching = share(TUNING.search_share, TUNING.search_coolings * longest_cooling(best.problem))
+        search.run(searching, best.schedule, proves=False)
         bilevel.improve(share(TUNING.neighbourhood_share))
         bilevel.tighten(share(TUNING.hull_share))
         if best.cost - best.bound < TUNING.near_proof * abs(best.cost):

@@ -44,17 +44,20 @@ class TrafficSearch:
         self.costs, self.best, self.calendar = costs, costs.best, costs.calendar
         self.chains, self.effort, self.workers = chains, effort, workers
         self._rounds = 0
+        self._population: Population | None = None
         # Under an iteration limit, days and steps are counted too, so that the run repeats.
         self._steps = None if effort.iterations is None else effort.iterations // PACE.iterations_per_day
 
     def run(self, clock: Clock, schedule: np.ndarray | None, *, proves: bool = True) -> None:
         """Search from `schedule` until the clock ends, with the last exact costing inside that time."""
         with suppress(OutOfTime):
-            self._learn_closures_alone(clock, schedule)
+            if is_first := self._population is None:
+                self._learn_closures_alone(clock, schedule)
             with self._proving(clock, proves):
-                self._find_quick_plan(clock, schedule)
-                partners = self.knowledge.likely_partners(self.chains)
-                self._learn_pairs(partners, self._share(clock, PACE.partners_share))
+                if is_first:
+                    self._find_quick_plan(clock, schedule)
+                    partners = self.knowledge.likely_partners(self.chains)
+                    self._learn_pairs(partners, self._share(clock, PACE.partners_share))
                 while not self.best.is_settled and self._spare(clock) > PACE.least_spare:
                     self._round(clock)
                     if self.effort.iterations is not None:
@@ -64,6 +67,7 @@ class TrafficSearch:
 
     def _round(self, clock: Clock) -> None:
         """Anneal, cost the outcome, and polish. A round that would leave too little for another takes all."""
+        assert self._population is not None
         self._rounds += 1
         seconds = PACE.coolings_per_round * longest_cooling(self.costs.problem)
         if is_last := self._spare(clock) < 2 * seconds or self._steps is not None:
@@ -133,6 +137,7 @@ class TrafficSearch:
             self._cost(quick, clock)
 
     def _anneal_and_learn(self, clock: Clock, seconds: float) -> np.ndarray | None:
+        assert self._population is not None
         cooling, found = clock.within(seconds), None
         for first, last in pairwise(PACE.stages):
             allowed = cooling.remaining * (last - first) / (1 - first)
@@ -150,6 +155,7 @@ class TrafficSearch:
         self, clock: Clock, seconds: float, progress: tuple[float, float], share: float
     ) -> np.ndarray | None:
         """The valid schedule that the surrogate likes best. It uses `share` of an iteration limit."""
+        assert self._population is not None
         steps = None if self.effort.iterations is None else round(share * self.effort.iterations)
         seconds = max(seconds, _SHORTEST_COOLING)
         states = self._population.cool(
