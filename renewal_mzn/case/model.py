@@ -9,6 +9,7 @@ from datetime import date, datetime, time, timedelta
 from functools import cached_property
 from typing import Literal
 
+from renewal_mzn.phrases import counted
 from renewal_mzn.sheets.moments import ALL_DAYS
 
 TaskKey = tuple[str, str]  # project, task
@@ -285,7 +286,6 @@ class Case:
         return tuple(rule for rule in self.rules if rule.kind == kind)
 
     def __repr__(self) -> str:
-        return (
-            f"Case({self.name!r}: {self.settings.periods} periods, {len(self.projects)} projects, "
-            f"{len(self.tasks)} tasks, {len(self.links)} links, {len(self.relations)} relations)"
-        )
+        parts = {"project": self.projects, "task": self.tasks, "link": self.links, "relation": self.relations}
+        counts = ", ".join(counted(len(things), noun) for noun, things in parts.items())
+        return f"Case({self.name!r}: {counted(self.settings.periods, 'period')}, {counts})"

@@ -92,9 +92,13 @@ class Places:
         if stations:
             codes = listed([shown(station) for station in stations])
             raise Refusal(f"{shown(place)} is ambiguous: it names each of {codes}", "write the code of one")
-        meant = closest_name(place, [*self._hops, *self._labels.values()]) if suggest else None
+        meant = self.nearest(place) if suggest else None
         fix = f"write {shown(meant)} if you meant that" if meant else "correct the name"
         raise Refusal(f"unknown place {shown(place)}", f"{fix}, or add it to passes in links")
+
+    def nearest(self, place: str) -> str | None:
+        """The code or name that an unknown one may be a slip for."""
+        return closest_name(place, [*self._hops, *self._labels.values()])
 
     def links_at(self, place: str) -> tuple[str, ...]:
         """The links that touch or pass it."""

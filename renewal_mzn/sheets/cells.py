@@ -15,7 +15,7 @@ from renewal_mzn.sheets.durations import Duration, parse_duration
 from renewal_mzn.sheets.findings import Refusal, shown
 from renewal_mzn.sheets.grid import Share, Unreadable, tidy
 from renewal_mzn.sheets.moments import EXCEL_EPOCH, Moment, When
-from renewal_mzn.sheets.numerals import NumberStyle, parse_money, parse_number
+from renewal_mzn.sheets.numerals import NumberStyle, could_be_thousands, parse_money, parse_number
 from renewal_mzn.sheets.spelling import closest_name, heading_key
 from renewal_mzn.sheets.weekdays import parse_days
 from renewal_mzn.sheets.weeks import parse_week
@@ -165,10 +165,10 @@ def _in_range(number: float, column: Column) -> float:
 def _whole(cell: object, column: Column, style: Style) -> int:
     number = _number(cell, column, style)
     if abs(number - round(number)) > 1e-9:
-        raise Refusal(
-            f"{shown(number)} is not a whole number of periods",
-            f"write {math.floor(number)} or {math.ceil(number)}, or shorten period_hours",
-        )
+        fix = f"write {math.floor(number)} or {math.ceil(number)}, or shorten period_hours"
+        if isinstance(cell, str) and could_be_thousands(cell):
+            fix = f"write {number * 1000:.0f} if you meant that"
+        raise Refusal(f"{shown(number)} is not a whole number of periods", fix)
     return round(number)
 
 
@@ -195,6 +195,8 @@ def _duration(cell: object, column: Column, style: Style) -> int | Duration:
 
 
 def _hours(cell: object, column: Column, style: Style) -> float:
+    if isinstance(cell, str) and re.fullmatch(r"0[1-9][0-5]\d", cell):
+        cell = f"{cell[:2]}:{cell[2:]}"
     span = _time_span(cell, style)
     return (
         _number(cell, column, style) if span is None or span.hours is None else _in_range(span.hours, column)

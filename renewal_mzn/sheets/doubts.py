@@ -2,9 +2,11 @@
 
 import re
 from collections.abc import Iterator
+from string import ascii_letters
 
 from renewal_mzn.sheets.cells import Style
 from renewal_mzn.sheets.dates import clock_text
+from renewal_mzn.sheets.durations import Duration
 from renewal_mzn.sheets.findings import listed, shown
 from renewal_mzn.sheets.limits import MONEY
 from renewal_mzn.sheets.numerals import could_be_thousands
@@ -14,14 +16,18 @@ _DECIMAL = re.compile(r"(\d*)[.,](\d+)")
 # What follows the point in a true decimal hour: a quarter, a half, or five minutes rounded.
 _HUNDREDTHS = ("00", "08", "17", "25", "33", "42", "50", "58")
 _MOST_SHOWN = 12
+_LONGEST_DAYS = 4  # that a length in hours is suspected of being
 
+Dotted = tuple[Row, str, re.Match[str]]  # the row, the column, and the digits before and after the point
 Doubt = tuple[Row, str, str, str]  # the row, the column, how it was read, and what to write if that is wrong
 
 
 def note_doubts(table: Table, style: Style) -> None:
-    for kind in (_day_fractions(table), _dotted_clocks(table), _thousands(table, style)):
+    clocks, lengths = _decimal_hours(table, "clock"), _decimal_hours(table, "hours")
+    dotted = clocks + [(row, name, digits) for row, name, digits in lengths if len(digits[2]) == 2]
+    for kind in (_day_fractions(table, clocks, lengths), _dotted_clocks(dotted), _thousands(table, style)):
         if doubts := list(kind):
-            rows = list(dict.fromkeys(row.number for row, *_ in doubts))
+            rows = sorted({row.number for row, *_ in doubts})
             cells = {f"{shown(row.cells[name])} as {read}": meant for row, name, read, meant in doubts}
             table.findings.note(
                 f"{table.name}: in row {listed(rows)}, read {listed(list(cells), _MOST_SHOWN)}. "
@@ -29,28 +35,38 @@ def note_doubts(table: Table, style: Style) -> None:
             )
 
 
-def _decimal_clocks(table: Table) -> Iterator[tuple[Row, str, re.Match[str]]]:
-    names = [column.name for column in table.schema.columns if column.kind == "clock"]
-    for row in table.rows if names else ():
-        for name in names:
-            digits = _DECIMAL.fullmatch(str(row.cells.get(name)))
-            if digits and row.has(name):
-                yield row, name, digits
+def _decimal_hours(table: Table, kind: str) -> list[Dotted]:
+    names = [column.name for column in table.schema.columns if column.kind == kind]
+    return [
+        (row, name, digits)
+        for name in names
+        for row in table.rows
+        if (digits := _DECIMAL.fullmatch(str(row.cells.get(name)))) and row.has(name)
+    ]
 
 
-def _day_fractions(table: Table) -> Iterator[Doubt]:
+def _day_fractions(table: Table, clocks: list[Dotted], lengths: list[Dotted]) -> Iterator[Doubt]:
     """A time whose cell has lost its format is a fraction of a day: 0.25 for 06:00."""
-    decimals = [(row, name, digits) for row, name, digits in _decimal_clocks(table) if row[name] % 1]
-    if all(row[name] < 1 for row, name, _ in decimals):
-        names = [column.name for column in table.schema.columns if column.kind == "clock"]
-        for row, name, _ in decimals:
+    clocks = [(row, name, digits) for row, name, digits in clocks if row[name] % 1]
+    names = [column.name for column in table.schema.columns if column.kind == "clock"]
+    if all(row[name] < 1 for row, name, _ in clocks):
+        for row, name, _ in clocks:
             if all((row[other] or 0) <= 1 for other in names if other in row.cells):
                 yield row, name, clock_text(row[name]), clock_text(24 * row[name])
+    for row, name, _ in lengths:
+        hours = row[name]
+        # A length beside a time of day is a shift's, and hardly that short.
+        is_odd = not _is_whole(60 * hours) or (bool(names) and (hours < 1 or not _is_whole(4 * hours)))
+        if is_odd and hours < _LONGEST_DAYS and _is_whole(48 * hours):
+            yield row, name, clock_text(hours), clock_text(24 * hours)
 
 
-def _dotted_clocks(table: Table) -> Iterator[Doubt]:
+def _is_whole(number: float) -> bool:
+    return abs(number - round(number)) < 0.01
+
+
+def _dotted_clocks(decimals: list[Dotted]) -> Iterator[Doubt]:
     """22.30 is how much of Europe writes 22:30. One such time casts doubt on 6.25 too."""
-    decimals = list(_decimal_clocks(table))
     minutes = [digits[2].ljust(2, "0") for _, _, digits in decimals]
     is_suspect = any(
         (each not in _HUNDREDTHS and row[name] > 1) or re.fullmatch(r"0\d[.,]\d\d", digits[0])
@@ -65,17 +81,15 @@ def _dotted_clocks(table: Table) -> Iterator[Doubt]:
 def _thousands(table: Table, style: Style) -> Iterator[Doubt]:
     """1.250, where no other number shows the decimal mark, or a sum of money looks round."""
     for column in table.schema.columns:
-        if column.kind in ("number", "amount", "whole", "duration") and column.name in table.columns:
-            for row in table.rows:
-                cell, value = row.cells.get(column.name), row[column.name]
-                if not (
-                    isinstance(cell, str) and isinstance(value, int | float) and could_be_thousands(cell)
-                ):
-                    continue
-                is_round = column.high == MONEY and cell.endswith("0")
-                if (
-                    abs(value) < 1000
-                    and abs(value) * 1000 <= column.high
-                    and (is_round or not style.numbers.decimal_marks)
-                ):
-                    yield row, column.name, f"{value:g}", f"{value * 1000:.0f}"
+        if column.kind not in ("number", "amount", "whole", "duration", "when"):
+            continue
+        for row in table.rows if column.name in table.columns else ():
+            cell, value = row.cells.get(column.name), row.values[column.name]
+            if isinstance(value, Duration):
+                cell, value = str(cell).rstrip(ascii_letters + " "), value.number
+            if not (isinstance(cell, str) and could_be_thousands(cell) and isinstance(value, int | float)):
+                continue
+            is_round = column.high == MONEY and cell.endswith("0")
+            could_be = abs(value) < 1000 and abs(value) * 1000 <= column.high
+            if could_be and (is_round or not style.numbers.decimal_marks):
+                yield row, column.name, f"{value:g}", f"{value * 1000:.0f}"

@@ -8,12 +8,16 @@ from renewal_mzn.sheets.spelling import heading_key, is_slip, near_heading
 _MOST_TO_COMPARE = 1000  # extra headings that are searched for near-misses
 
 
-def header_score(line: Line, schema: TableSchema) -> tuple[int, int]:
-    """The columns that a line names, and whether it names any nearly."""
-    if known := known_headings(line.cells.values(), schema):
-        return known, 0
-    texts = [cell for cell in line.cells.values() if isinstance(cell, str)][:20]
-    return 0, all(near_heading(text, schema.by_name) for text in texts) and bool(texts)
+def find_header(lines: list[Line], schema: TableSchema) -> int | None:
+    """The index of the line that names the most columns, or else of the first that nearly names some."""
+    known = [known_headings(line.cells.values(), schema) for line in lines]
+    if any(known):
+        return known.index(max(known))
+    for index, line in enumerate(lines):
+        texts = [cell for cell in line.cells.values() if isinstance(cell, str)][:20]
+        if texts and all(near_heading(text, schema.by_name) for text in texts):
+            return index
+    return None
 
 
 def place_columns(header: Line, schema: TableSchema, findings: Findings, open_ended: bool) -> dict[int, str]:

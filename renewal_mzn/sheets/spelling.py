@@ -4,10 +4,12 @@ import difflib
 import re
 import unicodedata
 from collections.abc import Collection, Iterable
+from functools import lru_cache
 
 _MOST_TO_COMPARE = 5_000  # beyond this, only differences in case, accents and punctuation are found
 
 
+@lru_cache(maxsize=4096)
 def heading_key(text: str) -> str:
     """What counts in the name of a table, a column or a setting: `Min rest` is `min_rest`."""
     return "".join(_words(text))

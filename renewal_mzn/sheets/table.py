@@ -12,7 +12,7 @@ from renewal_mzn.sheets.columns import NUMERIC_KINDS, Column, TableSchema
 from renewal_mzn.sheets.dates import date_orders
 from renewal_mzn.sheets.findings import Findings, Refusal, listed, shown
 from renewal_mzn.sheets.grid import HEADER_SEARCH, Grid, Line
-from renewal_mzn.sheets.header import header_score, place_columns
+from renewal_mzn.sheets.header import find_header, place_columns
 from renewal_mzn.sheets.numerals import NumberStyle, decimal_marks, parse_number
 from renewal_mzn.sheets.spelling import heading_key
 from renewal_mzn.sheets.weekdays import day_languages
@@ -33,7 +33,7 @@ class Row:
         return self.values[column]
 
     def has(self, *columns: str) -> bool:
-        return all(self.values[column] is not None for column in columns)
+        return None not in [self.values[column] for column in columns]
 
 
 @dataclass
@@ -88,12 +88,11 @@ def lay_out(grid: Grid | None, schema: TableSchema, findings: Findings, *, open_
         findings.note(f"{schema.name}: the table is empty.")
         return Table(schema, findings, is_present=True)
     top = grid.lines[:HEADER_SEARCH]
-    first = max(range(len(top)), key=lambda index: header_score(top[index], schema))
-    header = top[first]
-    if header_score(header, schema) == (0, 0):
+    if (first := find_header(top, schema)) is None:
         names = ", ".join(column.name for column in schema.columns)
         table.fault(top[0], None, "there is no header row", f"add a row above the data that reads {names}")
         return table
+    header = top[first]
     table.is_whole, table.separator = True, grid.separator
     places = place_columns(header, schema, findings, open_ended)
     table.columns = set(places.values())

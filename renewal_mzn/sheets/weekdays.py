@@ -18,7 +18,11 @@ _NAMES = {  # in the plural, which every shorter form begins
 _UNTIL = {"English": "to|through|thru", "German": "bis", "French": "à|au", "Swedish": "till"}
 _FILLERS = ("", "and", "und", "et", "du", "och")
 _EVERY_DAY = re.compile("every day|all days|alle tage|tous les jours|alla dagar")
+_WORKING_DAYS = re.compile("work(?:ing)? ?days|week days|en semaine|jours ouvr[ée]s")
+_RUN_TOGETHER = re.compile("(?<=[a-zåäö])(?=[A-Z][a-zåäö])")  # SaSo
 _GROUPS = {
+    "weds": frozenset({2}),
+    "sonnabend": frozenset({5}),
     **dict.fromkeys(("all", "daily", "everyday", "alle", "täglich", "tgl", "alla", "dagligen"), ALL_DAYS),
     **dict.fromkeys(("weekday", "weekdays", "wochentags", "vardag", "vardagar"), frozenset(range(5))),
     **dict.fromkeys(("weekend", "weekends", "wochenende", "helg", "helger"), frozenset({5, 6})),
@@ -62,8 +66,9 @@ def days_text(days: frozenset[int]) -> str:
 
 
 def _readings(text: str, language: str) -> set[frozenset[int]]:
-    words = _EVERY_DAY.sub("all", " ".join(text.lower().replace(".", " ").split()))
-    words = re.sub(rf" ?[-‐‑–—] ?| (?:{_UNTIL[language]}) ", "-", words.replace("week-end", "weekend"))
+    words = _RUN_TOGETHER.sub(" ", re.sub(r"\.{2,}|…", "-", text)).lower().replace(".", " ")
+    words = _WORKING_DAYS.sub("weekdays", _EVERY_DAY.sub("all", " ".join(words.split())))
+    words = re.sub(rf" ?[-‐‑–—] ?| (?:{_UNTIL[language]}) ", "-", re.sub("week[- ]end", "weekend", words))
     readings: set[frozenset[int]] = {frozenset()}
     for part in re.split(r"[ ,;|/+&]+", words):
         if part not in _FILLERS:

@@ -13,11 +13,12 @@ _FORMS = [
     for form in (
         rf"(?P<year>\d{{4}})[-/:, ]*{_WEEK}(?:-(?P<day>[1-7]))?",
         rf"{_WEEK}(?:[-/., ]+(?P<year>\d{{4}})|/(?P<short>\d\d))?",
+        r"(?P<week>\d\d?)\. ?(?:kw|woche)(?:[/ ](?P<year>\d{4}))?",
+        r"v\.? ?(?P<short>\d\d)(?P<week>\d\d)",
     )
 ]
-_NEAR = timedelta(
-    weeks=13
-)  # a week this close to the horizon is far closer than the same week of another year
+# A week this close to the horizon is far closer than the same week of another year.
+_NEAR = timedelta(weeks=13)
 
 
 def parse_week(text: str, horizon: tuple[date, date] | None = None) -> Moment | None:

@@ -4,9 +4,11 @@ import pytest
 
 from renewal_mzn.case.timing import window_hours
 from renewal_mzn.commands.validate import validate
+from renewal_mzn.sheets.weekdays import parse_days
 from tests.support.small_case import LINE, SMALL, faults_of, place, read_line, read_small, write_small
 
 DEMAND = "relation;days;from_hour;to_hour;trains\n"
+SHIFT = "project,task,duration,from_hour,shift_hours\nP,W,1,22,"
 
 
 def window(folder, earliest, latest, periods=56):
@@ -16,7 +18,8 @@ def window(folder, earliest, latest, periods=56):
 
 
 @pytest.mark.parametrize(
-    "week", ["2027-W10", "2027W10", "v. 10", "V10", "KW 10", "KW 10/2027", "week 10 2027", "S10"]
+    "week",
+    ["2027-W10", "2027W10", "v. 10", "V10", "KW 10", "KW 10/2027", "week 10 2027", "S10", "10. KW", "v2710"],
 )
 def test_a_week_runs_from_monday_to_sunday(week, tmp_path):
     assert window(tmp_path, week, week) == ((7, 14), "")
@@ -75,6 +78,40 @@ def test_a_decimal_that_looks_like_a_time(hours, offer, tmp_path):
     assert f"If you meant {offer}," in note
 
 
+@pytest.mark.parametrize(
+    ("text", "hours"), [("0730", 7.5), ("7 h 30 min", 7.5), ("1d 12h", 36), ("1.5", 1.5), ("7.25", 7.25)]
+)
+def test_lengths_of_a_shift(text, hours, tmp_path):
+    case = read_line(tmp_path, tasks=f"{SHIFT}{text}\n")
+    assert (case.tasks[0].shifts.hours, case.notes) == (hours, ())
+
+
+@pytest.mark.parametrize(
+    ("text", "days"),
+    [
+        ("Mon..Fri", "01234"),
+        ("Mo. … Fr.", "01234"),
+        ("jours ouvrés", "01234"),
+        ("MoDiMi", "012"),
+        ("Weds", "2"),
+        ("WeekEnd", "56"),
+        ("lör+sön", "56"),
+        ("S-To", "01236"),
+    ],
+)
+def test_days(text, days):
+    assert parse_days(text) == set(map(int, days))
+
+
+def test_a_week_may_end_the_frozen_periods(tmp_path):
+    assert read_line(tmp_path, settings=LINE["settings"] + "freeze_until,KW 9\n").settings.freeze_until == 28
+
+
+def test_a_count_with_a_point_for_thousands_is_offered_without(tmp_path):
+    (fault,) = faults_of(write_small(tmp_path), {"periods": "1.460"})
+    assert "write 1460" in fault.fix
+
+
 def test_other_cells_settle_the_language_of_a_day(tmp_path):
     def demand(other):
         return f"{DEMAND}north;Di;6;7;1\nnorth;{other};6;7;1\n"
@@ -102,7 +139,18 @@ def test_a_round_sum_with_a_decimal_point_is_noted_or_refused(tmp_path):
         ({"rules": "rule,from_hour,to_hour\nstart,22,23\n"}, "selects no period"),
         ({"bans": "link,latest\nAB,4\n"}, "selects no task"),
         ({"tasks": "project,task,duration,start\nP,W,2,0\n"}, "count from 1"),
+        ({"blockings": "project,task,link,amount\nP,W,AB,50\n"}, "write 50%"),
+        ({"blockings": "project,task,link,towards,amount\nP,W,AB,Berg,1\n"}, "write 'Berga'"),
+        ({"settings": "setting,value\nperiods,4.000\n"}, "If you meant 4000,"),
+        ({"settings": LINE["settings"] + "coordination,0.5\nmove_cost,4.000\n"}, "row 5, read '4.000' as 4."),
+        ({"settings": LINE["settings"] + "freeze_until,2027\n"}, "write 2027-12-31"),
+        ({"projects": "project,latest\nP,4.000\n"}, "If you meant 4000,"),
+        ({"tasks": "project,task,duration\nP,W,1.000 days\n"}, "If you meant 1000,"),
+        ({"tasks": f"{SHIFT}7.30\n"}, "If you meant 07:30,"),
+        ({"tasks": f"{SHIFT}0.25\n"}, "If you meant 06:00,"),
+        ({"tasks": f"{SHIFT}1.6666667\n"}, "If you meant 40:00,"),
         ({"projects": "project,choice\nP,Job\n"}, "only one way"),
+        ({"blockings": "project,task,link,track,amount\nP,W,AB,up,1\nP,W,CB,Up,1\n"}, "'up' and 'Up'"),
     ],
 )
 def test_notes(tables, words, tmp_path):

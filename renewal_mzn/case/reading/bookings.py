@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 
+from renewal_mzn.case import limits
 from renewal_mzn.case.booking import book
 from renewal_mzn.case.model import Booking, TaskKey
 from renewal_mzn.case.places import Places, Way
@@ -10,6 +11,7 @@ from renewal_mzn.sheets.grid import Share
 from renewal_mzn.sheets.table import Row, Table
 
 PLACE_COLUMNS = ("from", "to", "via", "towards")
+_PERCENTAGES = (25, 33, 50, 75)  # amounts that have likely lost their sign
 
 
 def read_blockings(table: Table, places: Places | None) -> dict[TaskKey, list[Booking]]:
@@ -19,7 +21,7 @@ def read_blockings(table: Table, places: Places | None) -> dict[TaskKey, list[Bo
             table.fault(None, "link", "the column is missing", "add a column headed link, or from and to")
         return {}
     ignore_other_columns(table, table.rows, places)
-    bookings: dict[TaskKey, list[Booking]] = defaultdict(list)
+    rows = []
     first_rows: dict[tuple[object, ...], int] = {}
     for row in table.rows:
         key = {
@@ -32,8 +34,27 @@ def read_blockings(table: Table, places: Places | None) -> dict[TaskKey, list[Bo
             names = ", ".join(f"{name} {shown(value)}" for name, value in key.items())
             fix = "remove one of the rows, or tell them apart by track or towards"
             table.fault(row, "link" if "link" in key else "from", f"duplicate of row {first}: {names}", fix)
-        elif booking := read_booking(table, row, "amount", places):
-            bookings[row["project"], row["task"]].append(booking)
+        else:
+            rows.append(row)
+    by_row, bookings = read_bookings(table, rows, "amount", places), defaultdict(list)
+    for row in rows:
+        if row.number in by_row:
+            bookings[row["project"], row["task"]].append(by_row[row.number])
+    return bookings
+
+
+def read_bookings(
+    table: Table, rows: list[Row], amount_column: str, places: Places | None
+) -> dict[int, Booking]:
+    """By row number, for the rows that are sound and take anything."""
+    bookings, links = {}, 0
+    for row in rows:
+        if booking := _read_booking(table, row, amount_column, places):
+            bookings[row.number] = booking
+            if (links := links + len(booking.blockings)) > limits.BOOKED_LINKS:
+                problem = f"the rows up to here take more links than the limit of {limits.BOOKED_LINKS:,}"
+                table.fault(row, None, problem, "split the case")
+                break
     return bookings
 
 
@@ -43,11 +64,12 @@ def ignore_other_columns(table: Table, rows: list[Row], places: Places | None) -
         for column in PLACE_COLUMNS:
             names = [row[column] for row in table.rows if row.has(column)]
             if names and not any(name in places for name in names):
-                table.ignore(column, f"{shown(names[0])} is no place in the network")
+                meant = places.nearest(names[0])
+                hint = f" (write {shown(meant)} if you meant that)" if meant else ""
+                table.ignore(column, f"{shown(names[0])} is no place in the network{hint}")
 
 
-def read_booking(table: Table, row: Row, amount_column: str, places: Places | None) -> Booking | None:
-    """None if the row is faulty, or takes nothing."""
+def _read_booking(table: Table, row: Row, amount_column: str, places: Places | None) -> Booking | None:
     if not {"link", "from"} & row.cells.keys():
         column = "from" if "to" in row.cells or "link" not in table.columns else "link"
         table.fault(row, column, "the cell is blank", "fill in a link, or the places from and to")
@@ -78,6 +100,13 @@ def read_booking(table: Table, row: Row, amount_column: str, places: Places | No
         return None
     if row[amount_column] and not booking.blockings:
         table.findings.note(f"{table.name}: row {row.number} takes nothing, since no train can run there.")
+    capacities = (places.links[each.link].capacity for each in booking.blockings)
+    if amount in _PERCENTAGES and booking.blockings and amount > 2 * max(capacities):
+        table.findings.note(
+            f"{table.name}: {shown(amount)} in row {row.number} was read as trains per hour, which closes "
+            f"the line. For a share, write {shown(amount)}%.",
+            kind="amounts",
+        )
     return booking if booking.blockings else None
 
 

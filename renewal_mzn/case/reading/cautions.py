@@ -7,6 +7,7 @@ from itertools import product
 from renewal_mzn.case.model import Case, Rule
 from renewal_mzn.case.timing import clipped, rule_spans, selected_periods
 from renewal_mzn.sheets.findings import listed, shown
+from renewal_mzn.sheets.spelling import folded
 from renewal_mzn.sheets.table import Table
 
 FREE_HOURS = 6  # a longer free row lets its trains move out of the way of a whole shift
@@ -16,6 +17,7 @@ Selector = tuple[str | None, str | None, str | None]  # a rule's link, project a
 
 def cautions(case: Case, tables: Mapping[str, Table]) -> Iterator[str]:
     yield from _twin_links(case)
+    yield from _twin_tracks(case)
     demand = zip(tables["demand"].rows, case.demand, strict=True)
     if rows := [
         row.number for row, d in demand if d.timing == "free" and d.to_hour - d.from_hour > FREE_HOURS
@@ -46,6 +48,15 @@ def _twin_links(case: Case) -> Iterator[str]:
             f"links: {listed(pairs, 3)} join the same nodes in opposite directions, but each is open both "
             "ways, so closing one may cost nothing. If each is one track, set their direction to forward."
         )
+
+
+def _twin_tracks(case: Case) -> Iterator[str]:
+    spellings: dict[str, dict[str, None]] = defaultdict(dict)
+    for owner in case.tasks + case.rules:
+        for track in filter(None, (blocking.track for blocking in owner.blockings)):
+            spellings[folded(track)][shown(track)] = None
+    if alike := [" and ".join(names) for names in spellings.values() if len(names) > 1]:
+        yield f"The tracks {listed(alike, 3)} differ, and so add up. If they are one, spell them alike."
 
 
 def _idle_rules(case: Case, table: str, rules: tuple[Rule, ...]) -> Iterator[str]:

@@ -10,6 +10,7 @@ from renewal_mzn.case.reading import network, works
 from renewal_mzn.case.reading.cautions import cautions
 from renewal_mzn.case.reading.rules import read_rules
 from renewal_mzn.case.reading.settings import SettingsReader
+from renewal_mzn.case.reading.sizes import check_size
 from renewal_mzn.case.reading.sources import load_grids
 from renewal_mzn.case.reading.windows import resolve_dates
 from renewal_mzn.case.routes import with_all_routes
@@ -43,7 +44,7 @@ def read_case(
     else:
         path = existing_path(source, "a case", "a folder of CSV tables, or an .xlsx workbook")
         case = _read(path, settings or {}, findings)
-    _check_size(case, findings)
+    check_size(case, findings)
     findings.raise_faults()
     case = with_all_routes(case, on_progress)
     for relation in case.relations:
@@ -109,26 +110,3 @@ def _adjust(case: Case, overrides: Mapping[str, object], findings: Findings) -> 
         reader.add_overrides(overrides)
         case = replace(case, settings=reader.read()[0] or case.settings)
     return case
-
-
-def _check_size(case: Case, findings: Findings) -> None:
-    periods, tasks = case.settings.periods, len(case.tasks)
-    routes = [route for each in case.relations for route in each.routes if not route.is_generated]
-    steps = sum(len(route.links or ()) for route in routes)
-    longer = "use fewer and longer periods, or split the case"
-    sizes = (
-        ("tasks", "tasks", tasks, limits.TASKS, "split the case"),
-        ("tasks", "tasks × periods", tasks * periods, limits.TASK_PERIODS, longer),
-        ("links", "links × periods", len(case.links) * periods, limits.LINK_PERIODS, longer),
-        ("resources", "resources × periods", len(case.resources) * periods, limits.LINK_PERIODS, longer),
-        (
-            "routes",
-            "links of all routes × traffic periods in a day",
-            steps * case.settings.traffic_periods,
-            limits.ROUTE_STEPS,
-            "lengthen traffic_period_hours, or give fewer routes",
-        ),
-    )
-    for table, what, size, limit, fix in sizes:
-        if size > limit:
-            findings.fault(f"{what} come to {size:,}, above the limit of {limit:,}", fix, table)

@@ -3,10 +3,10 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
-from renewal_mzn.case import schema
-from renewal_mzn.case.model import Rule
+from renewal_mzn.case import limits, schema
+from renewal_mzn.case.model import Booking, Rule
 from renewal_mzn.case.places import Places
-from renewal_mzn.case.reading.bookings import ignore_other_columns, read_booking
+from renewal_mzn.case.reading.bookings import ignore_other_columns, read_bookings
 from renewal_mzn.case.reading.shifts import HOUR_24
 from renewal_mzn.case.reading.works import check_task_names
 from renewal_mzn.sheets.findings import shown
@@ -21,7 +21,8 @@ _TIMES = ("earliest", "latest", "days", "from_hour", "to_hour")
 def read_rules(tables: Mapping[str, Table], places: Places | None) -> tuple[Rule, ...]:
     """The rules, then the bans."""
     table, links = tables["rules"], Names(tables["links"], "link")
-    ignore_other_columns(table, [row for row in table.rows if row["rule"] == "restriction"], places)
+    restrictions = [row for row in table.rows if row["rule"] == "restriction"]
+    ignore_other_columns(table, restrictions, places)
     for row in table.rows:
         if row.has("rule"):
             _check_columns_of_kind(table, row)
@@ -31,19 +32,23 @@ def read_rules(tables: Mapping[str, Table], places: Places | None) -> tuple[Rule
     for table in (tables["rules"], tables["bans"]):
         links.check(table, "link")
         check_task_names(table, Names(tables["projects"], "project"), tables["tasks"])
+        bookings = read_bookings(table, restrictions, "value", places) if table.name == "rules" else {}
         for row in table.rows:
             if row["from_hour"] == 24:
                 table.fault(row, "from_hour", *HOUR_24)
-            rules += _rules_of(table, row, links.rows, places)
+            rules += _rules_of(table, row, links.rows, bookings.get(row.number))
+            if table.name == "rules" and len(rules) > limits.ROWS:  # a share of all links is a rule for each
+                table.fault(row, None, f"the rules pass the limit of {limits.ROWS:,}", "split the case")
+                break
     return tuple(rules)
 
 
-def _rules_of(table: Table, row: Row, links: Mapping[str, Row], places: Places | None) -> Iterator[Rule]:
+def _rules_of(table: Table, row: Row, links: Mapping[str, Row], booking: Booking | None) -> Iterator[Rule]:
     kind, value = row.values.get("rule", "ban"), row.values.get("value") or 0.0
     cells = {name: row.values[name] for name in (*_SUBJECTS, *_TIMES, "edges") if name in row.values}
     rule = Rule(kind, **cells, value=float(value), row=row.number)
     if kind == "restriction":
-        if booking := read_booking(table, row, "value", places):
+        if booking:
             yield replace(rule, link=None, value=0, booking=booking)
     elif kind == "reserve" and isinstance(value, Share):
         if value > 1:

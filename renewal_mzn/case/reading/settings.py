@@ -10,10 +10,12 @@ from renewal_mzn.case.model import Settings
 from renewal_mzn.case.periods import Calendar
 from renewal_mzn.case.reading.windows import NO_START_DATE, undo_serial
 from renewal_mzn.sheets.cells import Style, as_cell, parse_cell
+from renewal_mzn.sheets.columns import TableSchema
+from renewal_mzn.sheets.doubts import note_doubts
 from renewal_mzn.sheets.findings import Findings, Refusal, shown
 from renewal_mzn.sheets.moments import Moment
 from renewal_mzn.sheets.spelling import closest_name, heading_key, near_heading
-from renewal_mzn.sheets.table import Table
+from renewal_mzn.sheets.table import Row, Table
 
 _BY_NAME = {setting.name: setting for setting in schema.SETTINGS}
 _BY_KEY = {heading_key(name): name for name in _BY_NAME}
@@ -59,11 +61,13 @@ class SettingsReader:
     def read(self) -> tuple[Settings | None, Calendar | None]:
         """Either is None if something that it rests on is faulty."""
         for name in _BY_NAME:
-            self._parse(name)
+            if name != "freeze_until":
+                self._parse(name)
         self._check("period_hours", _work_period)
         self._check("traffic_period_hours", _part_of_day)
         self._check("start_date", _start_date)
         calendar = self._calendar()
+        self._parse("freeze_until", calendar)
         if calendar is None:
             return None, None
         self._check("freeze_until", lambda when: _last_frozen(when, calendar, self._findings))
@@ -90,13 +94,20 @@ class SettingsReader:
         else:
             self._findings.fault(f"{name}: {problem}", fix, "settings", entry.row, "value")
 
-    def _parse(self, name: str) -> None:
+    def _parse(self, name: str, calendar: Calendar | None = None) -> None:
         setting, entry = _BY_NAME[name], self._entries.get(name, _Entry(None))
         if entry.cell is not None:
+            style = replace(entry.style, horizon=calendar.horizon if calendar else None)
             try:
-                self._values[name] = parse_cell(entry.cell, setting, entry.style)
+                self._values[name] = parse_cell(entry.cell, setting, style)
             except Refusal as refusal:
                 self._refuse(name, refusal.problem, refusal.fix)
+                return
+            if entry.row is not None and setting.kind != "hours":  # those must divide a day anyway
+                row = Row(entry.row, {name: entry.cell}, {name: self._values[name]})
+                note_doubts(
+                    Table(TableSchema("settings", "", (setting,)), self._findings, [row], [name]), style
+                )
         elif name in self._doubtful:
             return
         elif setting.required:
@@ -155,4 +166,6 @@ def _start_date(moment: Moment) -> date:
 def _last_frozen(when: int | Moment, calendar: Calendar, findings: Findings) -> int:
     if isinstance(when, Moment) and calendar.start_date is None:
         raise Refusal(*NO_START_DATE)
+    if isinstance(when, int) and calendar.are_years([when]):
+        findings.note(f"freeze_until {when} was read as a period. For the year, write {when}-12-31.")
     return max(0, calendar.last_period(undo_serial(when, calendar, findings), inwards=True))

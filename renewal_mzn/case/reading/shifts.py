@@ -4,6 +4,7 @@ from datetime import time
 
 from renewal_mzn.case.model import Shifts
 from renewal_mzn.case.periods import Calendar
+from renewal_mzn.phrases import counted
 from renewal_mzn.sheets.dates import clock_text
 from renewal_mzn.sheets.durations import Duration
 from renewal_mzn.sheets.findings import Refusal, shown
@@ -64,13 +65,13 @@ def whole_count(length: int | Duration, shifts: Shifts | None, calendar: Calenda
     else:
         fix = "write periods, hours, days or weeks; for a duration in shifts, fill in from_hour and to_hour"
         raise Refusal("this cannot be counted in nights or shifts", fix)
-    told = f"{shown(length.number)} {length.unit}"
+    told = counted(length.number, length.unit.removesuffix("s"))
     if count > QUANTITY:
         raise Refusal(f"{told} is above the limit of {QUANTITY:,} {noun}", "shorten it")
     if abs(count - round(count)) > 1e-6 or (count and not round(count)):
         fix = f"write {int(count)} or {int(count) + 1}" if count > 1 else "write 1"
         raise Refusal(
-            f"{told} is not a whole number of {noun} of {shown(each)} hours",
+            f"{told} is not a whole number of {noun} of {counted(each, 'hour')}",
             fix if shifts else f"{fix}, or shorten period_hours",
         )
     return round(count)

@@ -93,11 +93,11 @@ def _csv_text(columns: Sequence[Column], records: Sequence[Record]) -> str:
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(column.name for column in columns)
-    writer.writerows([_csv_cell(record.get(column.name)) for column in columns] for record in records)
+    writer.writerows([_csv_cell(record.get(column.name), column) for column in columns] for record in records)
     return text.getvalue()
 
 
-def _csv_cell(value: object) -> str:
+def _csv_cell(value: object, column: Column) -> str:
     if isinstance(value, str):
         return protect(value)
     if isinstance(value, datetime):
@@ -106,7 +106,7 @@ def _csv_cell(value: object) -> str:
         return value.isoformat("seconds" if value.second else "minutes")
     if isinstance(value, Real):
         text = repr(float(value)).removesuffix(".0")
-        return text + "0" if could_be_thousands(text) else text
+        return text + "0" if could_be_thousands(text) and column.high >= 1000 else text
     return "" if value is None else str(value)
 
 
