@@ -26,7 +26,9 @@ _MISPLACED_KM = 5  # up to here, a station that its own shapes miss may just hav
 class Pass(NamedTuple):
     along: float
     station: int
-    is_sure: bool  # otherwise the lines are too crude to compare
+    proof: (
+        int  # how many of the hops to the stations before and after it must exist, as the lines leave doubt
+    )
 
 
 class Anchors:
@@ -78,12 +80,22 @@ class Anchors:
             is_sure |= is_long.any(axis=1) & shapely.dwithin(line, points, rough).all(axis=(1, 2))
         best = {int(self._owners[near[index]]): index for index in np.argsort(is_sure, kind="stable")}
         visits = shape.visits(arms[list(best.values()), 0, 0])
-        return sorted(
-            Pass(visit.along, station, bool(is_sure[index]))
-            for (station, index), its_visits in zip(best.items(), visits, strict=True)
-            for visit in its_visits
-            if is_sure[index] or station not in self.firm or visit.slack > _BESIDE_KM
-        )
+        passes = []
+        for (station, index), its_visits in zip(best.items(), visits, strict=True):
+            for visit in its_visits:
+                if is_sure[index]:
+                    passes.append(Pass(visit.along, station, 0))
+                elif visit.slack > _BESIDE_KM:
+                    # A crude line crosses stations by chance, but has no corner there by chance.
+                    is_corner = visit.offset + np.abs(shape.along - visit.along).min() <= _THROUGH_KM
+                    passes.append(Pass(visit.along, station, 0 if is_corner else 2))
+                elif station not in self.firm:
+                    passes.append(Pass(visit.along, station, 1))
+        return sorted(passes)
+
+    def is_exact(self, shape: Shape) -> bool:
+        """Whether it meets its own calls closely enough to tell neighbouring lines apart."""
+        return self._error[shape] <= _BUILDING_KM
 
     def beside(self, piece: Shape, whole: Shape) -> set[int]:
         """The stations that a piece of the shape `whole` may pass."""

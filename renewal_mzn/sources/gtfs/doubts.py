@@ -82,7 +82,7 @@ class _Doubter:
             limit,
         )
         if rival:
-            risk = (_RIVAL_STRETCH - self._stretch(link, rival)) * self._pace(link, rival) ** 2
+            risk = (_RIVAL_STRETCH - self._stretch(link, rival)) * self._pace(link, rival) ** 3
             reason = f"A link of its own, but its trains may run via {self._compared(link, rival)}"
             if inference.is_traced(link):
                 reason, risk = f"{reason} Their shape runs apart from that line.", risk / 5

@@ -136,7 +136,7 @@ class Inference:
 
     def _is_believable(self, hop: Pair, chain: Way) -> bool:
         """The more a chain bends, the better the times must agree: it may be two sides of a triangle."""
-        if self.is_traced(hop):
+        if self.is_traced(hop) and self._tracer.anchors.is_exact(self._traces[hop].shape):
             return True
         minutes, non_stop = self.minutes[hop], self.non_stop_minutes(chain)
         lengths = [self.km(*link) for link in pairs_of(chain)]

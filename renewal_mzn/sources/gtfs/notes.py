@@ -68,12 +68,17 @@ def findings(case: Case, timetable: Timetable, network: Network) -> list[str]:
     if len(pieces := _pieces(network)) > 1:
         small = [f"{len(piece)} nodes at {timetable.stations.nodes[min(piece)].name}" for piece in pieces[1:]]
         notes.append(f"The network is in {len(pieces)} pieces. Apart from the largest: {listed(small, 4)}.")
-    traced = sum(map(network.inference.is_traced, network.links))
-    shapes = f"Shapes show the track of {traced} of the {counted(len(network.links), 'link')}."
+    return [*notes, _evidence(network)]
+
+
+def _evidence(network: Network) -> str:
+    traced, advice = sum(map(network.inference.is_traced, network.links)), "check those that your works block"
+    if not network.inference.tracks:
+        return f"No shapes show the track. Links are inferred from stops and running times: {advice}."
+    note = f"Shapes show the track of {traced} of the {counted(len(network.links), 'link')} in detail."
     if traced < len(network.links):
-        shapes = f"{shapes} The others" if traced else "No shapes show the track. Links"
-        shapes += " are inferred from stops and running times: check those that your projects block."
-    return [*notes, shapes]
+        note += f" The others are inferred from cruder shapes, stops and running times: {advice}."
+    return note
 
 
 def warnings(timetable: Timetable, corrections: Corrections) -> list[str]:
@@ -81,9 +86,7 @@ def warnings(timetable: Timetable, corrections: Corrections) -> list[str]:
     texts = [f"{fault}" for fault in timetable.faults[:_MOST_FAULTS]]
     if texts:
         count = counted(len(timetable.faults), "fault")
-        texts = [
-            f"The feed has {count}. Each cost the trip or the row that it is in.\n- " + "\n- ".join(texts)
-        ]
+        texts = [f"The feed has {count}. What is faulty was left out.\n- " + "\n- ".join(texts)]
     texts += [
         f"corrections, row {row}: not applied, because {reason}."
         for row, reason in sorted(corrections.failures.items())
@@ -92,8 +95,10 @@ def warnings(timetable: Timetable, corrections: Corrections) -> list[str]:
     del reasons[OTHER_DATES], reasons[CORRECTED]
     lost, whole = reasons.total(), reasons.total() + len(timetable.trips)
     if lost >= _LARGE_SHARE * whole:
+        names = list(dict.fromkeys(route.name for route in lost_routes(timetable) if route.reason in reasons))
         texts.append(
-            f"{lost} of {whole} trips ({lost / whole:.0%}) are lost: {_explained(timetable, reasons)}."
+            f"{lost} of {whole} trips ({lost / whole:.0%}) are lost: {_explained(timetable, reasons)}. "
+            f"Their routes: {listed(names, 5)}."
         )
     return [f"WARNING: {text}" for text in texts]
 

@@ -44,7 +44,10 @@ class Stations:
         self.places = [[places[member] for member in group] for group in groups]
         self._of_place = {place: index for index, group in enumerate(self.places) for place in group}
         self.of_stop = {stop: self._of_place[place] for stop, place in place_of_stop.items()}
-        mains = [min(group, key=lambda place: (not place.point, len(place.name))) for group in self.places]
+        mains = [
+            min(group, key=lambda place: (not place.point, place not in joiner.preferred, len(place.name)))
+            for group in self.places
+        ]
         self.points = [place.point for place in mains]
         names = Names()
         self.nodes = []
@@ -110,6 +113,7 @@ class _Joiner:
             for call in calls:
                 self._patterns[call].add(number)
         self._group = [[number] for number in range(len(places))]
+        self.preferred: set[Place] = set()  # to name their stations
         self.guesses: list[tuple[Place, Place]] = []
         self.suspects: list[tuple[Place, Place]] = []
 
@@ -121,6 +125,7 @@ class _Joiner:
             for km, one, other in pairs:
                 if km <= pairs[0][0] + _SAME_NAME_KM:
                     self._join(one, other)
+                    self.preferred.add(self._places[one])
         apart = set()
         for row in corrections.of("separate"):
             ends = [corrections.find(row, text, self.directory) for text in row.stations]

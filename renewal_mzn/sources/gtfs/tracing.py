@@ -145,10 +145,9 @@ class Tracer:
     def _surely_passed(
         self, origin: int, between: Sequence[Pass], destination: int
     ) -> list[tuple[int, float]]:
-        """Where lines are too crude to compare, a train must call at the station and the one next to it."""
         way = [origin, *(station for _, station, _ in between), destination]
         return [
             (station, along)
-            for (along, station, is_sure), before, after in zip(between, way, way[2:], strict=False)
-            if is_sure or not self._hops.isdisjoint({pair(before, station), pair(station, after)})
+            for (along, station, proof), before, after in zip(between, way, way[2:], strict=False)
+            if len(self._hops & {pair(before, station), pair(station, after)}) >= proof
         ]

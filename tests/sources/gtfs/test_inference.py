@@ -124,3 +124,33 @@ def test_without_works_every_train_runs_on_time_even_at_no_margin(imported, hour
     case = imported(stations, *trips, margin=0, traffic_period_hours=hours, diversions=1)
     assert sum(row.trains for row in case.demand) == 40
     assert renewal_mzn.traffic(case).cost == pytest.approx(0, abs=1e-6)
+
+
+def test_trains_divert_round_the_real_works_beyond_the_listed_diversions(imported, tmp_path):
+    stations = TRIANGLE | {"D": (10, -25)}
+    trips = ("IC A:0 C:15", "RB A:0 B:15 C:30", "RE A:0 D:22 C:44")
+    case = imported(stations, *trips, diversions=1, margin=9, horizon_days=1, out=tmp_path / "case")
+    assert routes(case, "IC") == ["AC", "AB BC"]
+    works = {
+        "projects": "project\nP\n",
+        "tasks": "project,task,duration,start\nP,W,4,1\n",
+        "blockings": "project,task,link,amount\nP,W,A - C,all\nP,W,A - B,all\n",
+    }
+    for table, text in works.items():
+        (tmp_path / "case" / f"{table}.csv").write_text(text)
+    day = renewal_mzn.traffic(tmp_path / "case", schedule={("P", "W"): 1})
+    assert day.summary["trains_cancelled"] == pytest.approx(0, abs=1e-6)
+    assert day.cost == pytest.approx(20 * (44 - 15 + 44 - 30) / 60)
+
+
+@pytest.mark.parametrize(
+    ("names", "kinds"),
+    [
+        (["ICE1173", "ICE72", "S5", "S41"], {"ICE", "S"}),
+        (["101", "102", "7"], {"train"}),
+        ([f"{a}{b}dale" for a in "BCDFGH" for b in "aeiou"], {"medium"}),
+    ],
+)
+def test_train_types_stay_few(imported, names, kinds):
+    trips = (f"{name} A:{start} B:{start + 10}" for start, name in enumerate(names))
+    assert {relation.train_type for relation in imported(LINE, *trips).relations} == kinds

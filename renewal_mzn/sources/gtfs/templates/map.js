@@ -117,7 +117,8 @@ canvas.onwheel = event => {
   zoom(event.deltaY < 0 ? 1.25 : 0.8, event.offsetX, event.offsetY);
 };
 document.querySelectorAll("#doubts li").forEach((item, index, items) => {
-  item.querySelector("button").onclick = () => {
+  item.querySelector("a").onclick = event => {
+    event.preventDefault();
     for (const other of items) other.classList.toggle("chosen", other === item);
     show(doubts[index]);
   };
