@@ -61,6 +61,17 @@ def test_the_manuals_map_reads_a_workbook_with_a_cover_a_title_two_header_rows_a
     ]
 
 
+def test_a_map_copied_from_a_web_page(tmp_path):
+    result = imported(tmp_path, "No,Section,Dates\n1,Ash - Elm,2027-05-03", SMALL.replace(" ", "\xa0"))
+    assert shifts(result, "1") == ["05-03 00:00 +24"]
+
+
+def test_a_draft_offers_the_words_among_times_and_the_headings_of_ticks(tmp_path):
+    (tmp_path / "list.csv").write_text("No,When,Closed\n1,Nacht ma 22:00-05:00,x\n2,Nacht di 23:00-05:00,-")
+    draft = import_works(tmp_path / "list.csv", out=tmp_path / "new").files["map"].read_text("utf-8")
+    assert re.findall('# "(.+)" = ""', draft) == ["Nacht", "ma", "di", "Closed"]
+
+
 def test_the_manual_names_every_key():
     assert [key for key in (*GROUP_OF, *OPTIONS) if f"`{key}`" not in MANUAL] == []
 

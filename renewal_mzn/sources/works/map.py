@@ -134,7 +134,7 @@ def read_map(source: str | Path) -> WorksMap:
     text = decode_all({path.name: data or b""}, findings).get(path.name, "")
     findings.raise_faults()
     try:
-        content = tomllib.loads(re.sub("\r\n?", "\n", text.lstrip("\ufeff")))
+        content = tomllib.loads(re.sub("\r\n?", "\n", text.lstrip("\ufeff").replace("\xa0", " ")))
     except tomllib.TOMLDecodeError as error:
         fix = 'write each key once, as key = "value", with straight quotes also round a key like "Lö natt"'
         raise bad_input(f"{path.name} is not valid TOML: {error}", fix) from error
