@@ -11,6 +11,7 @@ from renewal_mzn.routing.cache import Arrays, DiskCache, key_of
 from renewal_mzn.routing.cohorts import Cohorts, compiled
 from renewal_mzn.routing.day import LARGEST_WHOLE, DayModel, DayOutcome
 from renewal_mzn.routing.layout import DayLayout, demand_on
+from renewal_mzn.routing.tuning import TUNING
 from renewal_mzn.solving.clock import Clock, OutOfTime
 from renewal_mzn.solving.processes import usable_cores
 from renewal_mzn.solving.solvers import Solver
@@ -169,13 +170,21 @@ class TrafficCalendar:
                 left.append((position, key))
             else:
                 yield position, found
-        workers = Workers() if isinstance(self.workers, LocalWorkers) and not self.is_large else self.workers
-        for done, arrays in workers.map(
-            function, self.models, [jobs[position] for position, _ in left], clock
-        ):
+        batch = [jobs[position] for position, _ in left]
+        for done, arrays in self._workers_for(batch).map(function, self.models, batch, clock):
             position, key = left[done]
             cache.store(key, arrays)
             yield position, arrays
+
+    def _workers_for(self, batch: Sequence[_Job]) -> Workers:
+        """This process, where other local ones would not pay."""
+        arcs = [len(self.models[pattern].usual_flow) for pattern, _ in batch]
+        is_much = sum(arcs) >= TUNING.smallest_batch and max(arcs) >= TUNING.smallest_sent
+        return (
+            self.workers
+            if self.is_large or is_much or not isinstance(self.workers, LocalWorkers)
+            else Workers()
+        )
 
     def forget_all_but(self, outcomes: Iterable[DayOutcome]) -> None:
         """Keep memory level during a long search."""

@@ -13,7 +13,8 @@ from renewal_mzn.routing.cohorts import Cohorts
 from renewal_mzn.routing.layout import ROUTE_MODEL, DayLayout
 from renewal_mzn.routing.network import FlowNetwork
 from renewal_mzn.routing.rerouting import Disturbance
-from renewal_mzn.routing.whole_day import TOLERANCE, Routed, WholeDay, spread_optimum
+from renewal_mzn.routing.tuning import TOLERANCE
+from renewal_mzn.routing.whole_day import Routed, WholeDay, spread_optimum
 from renewal_mzn.solving import driver
 from renewal_mzn.solving.clock import Clock, OutOfTime
 from renewal_mzn.solving.solvers import Solver

@@ -127,16 +127,18 @@ class FlowNetwork:
 
     def paths(self, first_arcs: np.ndarray, from_node: np.ndarray, via_arc: np.ndarray) -> sparse.csr_array:
         """One row of arcs for each first arc, continued along the cheapest way."""
+        shape = len(first_arcs), len(self.cost)
+        if len(self.levels) == 1:  # no train may wait
+            return sparse.csr_array((np.ones(len(first_arcs)), first_arcs, np.arange(shape[0] + 1)), shape)
+        best = np.flatnonzero(via_arc <= from_node[self.tail])
         onward = np.zeros(self.sink, int)
-        if len(self.levels) > 1:
-            best = np.flatnonzero(via_arc <= from_node[self.tail])
-            onward[self.tail[best]] = best
+        onward[self.tail[best]] = best
         rows, columns = [np.arange(len(first_arcs))], [first_arcs]
         while (going_on := self.head[columns[-1]] != self.sink).any():
             rows.append(rows[-1][going_on])
             columns.append(onward[self.head[columns[-1][going_on]]])
         entries = np.concatenate(rows), np.concatenate(columns)
-        return sparse.csr_array((np.ones(len(entries[0])), entries), (len(first_arcs), len(self.cost)))
+        return sparse.csr_array((np.ones(len(entries[0])), entries), shape)
 
     def shares(self, flow: np.ndarray) -> sparse.csr_array:
         """For each demand, the share of its trains on each arc. This also removes rounding noise."""

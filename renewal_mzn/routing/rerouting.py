@@ -4,6 +4,8 @@ Every demand starts on its usual flow, and every capacity row at its usual price
 trains of one demand from their usual flow to one path, and joins when the prices favour it. A row joins when
 it is overloaded, or has a price although it is no longer full. When nothing joins, the optimality conditions
 of the whole day hold. Nothing is kept from one day to the next, so the order of days does not matter.
+
+A limit is a capacity row of the network or, numbered after those, the trains that a demand has to move.
 """
 
 from collections.abc import Sequence
@@ -15,15 +17,9 @@ from scipy import sparse
 
 from renewal_mzn.errors import SolverError
 from renewal_mzn.routing.network import FlowNetwork
-from renewal_mzn.routing.whole_day import (
-    TOLERANCE,
-    Routed,
-    set_costs,
-    solved,
-    spread_optimum,
-    without_needless_changes,
-)
-from renewal_mzn.solving.highs import add_columns, add_rows, quiet_highs
+from renewal_mzn.routing.tuning import TOLERANCE, TUNING
+from renewal_mzn.routing.whole_day import Routed, set_costs, solved, spread_optimum, without_needless_changes
+from renewal_mzn.solving.highs import add_rows, quiet_highs
 from renewal_mzn.solving.linear import Rows
 
 _ABSENT = -1
@@ -41,13 +37,20 @@ class Disturbance:
     """What all days of a pattern start from."""
 
     def __init__(self, network: FlowNetwork, usual: Routed) -> None:
-        self.network = network
+        self.network, demands = network, len(network.trains)
         self.shares = network.shares(usual.flow)  # by demand and arc: the part of its trains
         self.usual = usual = Routed(network.trains @ self.shares, usual.prices)
-        self.demand_use = self.shares @ network.use_by_arc  # by demand and row, per train
-        self.row_demands = sparse.csr_array(self.demand_use.T)
-        self.load = network.use @ usual.flow  # by row
-        self.arc_tolls = network.use_by_arc @ usual.prices
+        self.load = network.use @ usual.flow  # by capacity row
+        self.tolls = network.use_by_arc @ usual.prices  # by arc
+        self.prices = np.append(usual.prices, np.zeros(demands))  # by limit
+        demand_use = self.shares @ network.use_by_arc  # by demand and capacity row, per train
+        self.crossing = sparse.csr_array(demand_use.T)  # by capacity row and demand
+        # By arc, then by demand, and by limit: what one train changes by taking the arc, or by leaving the
+        # demand's usual flow.
+        self.effects = sparse.block_array(
+            [[network.use_by_arc, None], [-demand_use, sparse.eye_array(demands)]], format="csr"
+        )
+        self.is_only_way = self.shares.sum(axis=0) > 1 - _ROUNDING  # by arc: its whole demand takes it
 
     def solve(self, capacity: np.ndarray) -> Routed:
         problem = _Moves(self)
@@ -73,27 +76,25 @@ class _Moves:
     """
 
     def __init__(self, start: Disturbance) -> None:
-        self.start, self.network = start, start.network
-        rows, arcs = self.network.use.shape
-        self.highs = _new_highs()
-        self.arc_prices = self.network.cost + start.arc_tolls
-        # By capacity row.
-        self.room = np.zeros(rows)  # beyond the usual load
-        self.added_load, self.added_price = np.zeros(rows), np.zeros(rows)
-        self.capacity_row = np.full(rows, _ABSENT)  # its number in HiGHS
-        # By demand.
-        self.demand_row = np.full(len(self.network.trains), _ABSENT)
-        self.is_free = np.zeros(len(self.network.trains), bool)  # has a move for each of its first arcs
+        self.start, self.network, self.highs = start, start.network, _new_highs()
+        limits = len(start.prices)
+        # By arc.
+        self.arc_prices = self.network.cost + start.tolls
+        self.has_move = start.is_only_way.copy()  # that begins with it; a move to the usual way does nothing
+        # By limit.
+        self.room = np.zeros(limits)  # beyond the usual load
+        self.added_load, self.added_price = np.zeros(limits), np.zeros(limits)
+        self.row = np.full(limits, _ABSENT)  # its number in HiGHS
+        self.moves_on = np.zeros(limits, int)  # how many moves touch it
         # By move.
         self.column, self.demand = np.zeros(0, int), np.zeros(0, int)
         self.moved = np.zeros(0)  # trains
-        self.paths = sparse.csr_array((0, arcs))  # and by arc
-        self.loads = sparse.csr_array((0, rows))  # and by capacity row: the change per train
+        self.paths = sparse.csr_array((0, len(self.arc_prices)))  # and by arc
+        self.loads = sparse.csr_array((0, limits))  # and by limit: the change per train
 
     def fork(self) -> "_Moves":
         other = copy(self)
-        for name in ("capacity_row", "demand_row", "is_free"):  # the others are replaced, never changed
-            setattr(other, name, getattr(self, name).copy())
+        other.row, other.has_move = self.row.copy(), self.has_move.copy()  # the rest is only ever replaced
         other.highs = _new_highs()
         if self.highs.getNumCol():
             other.highs.passModel(self.highs.getLp())
@@ -102,118 +103,135 @@ class _Moves:
 
     def optimum(self, capacity: np.ndarray, cost: np.ndarray) -> Routed:
         """`capacity` is by row and `cost` by arc."""
-        start = self.start
-        is_stale = self._set_room(capacity - start.load) | self._set_costs(cost + start.arc_tolls)
-        if is_stale:
+        start, trains = self.start, self.network.trains
+        if self._set_costs(cost + start.tolls) | self._set_room(np.append(capacity - start.load, trains)):
             self._solve()
         while self._grow():
             self._solve()
-        taken = np.bincount(self.demand, self.moved, len(self.network.trains))
+        taken = np.bincount(self.demand, self.moved, len(trains))
         flow = start.usual.flow + self.moved @ self.paths - taken @ start.shares
-        return Routed(np.maximum(flow, 0), np.maximum(start.usual.prices + self.added_price, 0))
-
-    def _set_room(self, room: np.ndarray) -> bool:
-        """Whether the program has to be solved again. It must hold a way to meet the new limits."""
-        changed = np.flatnonzero((room != self.room) & (self.capacity_row != _ABSENT))
-        self.room = room
-        if len(changed):
-            self.highs.changeRowsBounds(len(changed), self.capacity_row[changed], *self._limits(changed))
-        # Whatever usually crosses a row that lost capacity must be free to give way.
-        crossing = np.zeros_like(self.is_free)
-        crossing[self.start.row_demands[np.flatnonzero(room < -TOLERANCE / 10)].indices] = True
-        first = self.network.levels[0]
-        first = first[(crossing & ~self.is_free)[self.network.demand[first]]]
-        self.is_free |= crossing
-        if len(first):
-            self._add_moves(first, *self.network.cheapest(self.arc_prices))
-            self._add_rows(self._unsettled())
-        return len(first) > 0 or bool(self._unsettled()[changed].any())
+        prices = (start.prices + self.added_price)[: len(capacity)]
+        return Routed(np.maximum(flow, 0), np.maximum(prices, 0))
 
     def _set_costs(self, arc_prices: np.ndarray) -> bool:
+        """Whether the program has to be solved again."""
         if np.array_equal(arc_prices, self.arc_prices):
             return False
         self.arc_prices = arc_prices
-        set_costs(self.highs, self._move_costs(self.paths, self.demand, arc_prices), self.column)
+        set_costs(self.highs, self._move_costs(self.paths, self.demand), self.column)
         return True
 
-    def _move_costs(self, paths: sparse.csr_array, demands: np.ndarray, arc_prices: np.ndarray) -> np.ndarray:
-        return paths @ arc_prices - (self.start.shares @ arc_prices)[demands]
-
-    def _unsettled(self) -> np.ndarray:
-        """By capacity row: overloaded, or priced although it is not full."""
-        slack, prices = self.room - self.added_load, self.start.usual.prices + self.added_price
-        return (slack < -TOLERANCE) | (slack * prices > TOLERANCE)
+    def _set_room(self, room: np.ndarray) -> bool:
+        """Whether the program has to be solved again. It must hold a way to meet the new limits."""
+        network, first = self.network, self.network.levels[0]
+        changed = np.flatnonzero((room != self.room) & (self.row != _ABSENT))
+        self.room = room
+        if len(changed):
+            self.highs.changeRowsBounds(len(changed), self.row[changed], *self._bounds(changed))
+        # Whatever usually crosses a row that lost capacity must be free to give way.
+        first = first[self._crossing(room < -TOLERANCE / 10)[network.demand[first]] & ~self.has_move[first]]
+        if len(first):
+            self._add_moves(first, *network.cheapest(self.arc_prices))
+            self._add_rows(self._unsettled())
+        return len(first) > 0 or bool(self._unsettled()[changed].any())
 
     def _grow(self) -> bool:
-        """Add the unsettled rows, and each demand's cheapest paths if they beat all that it has."""
+        """Add what keeps the solution from being optimal for the whole day. False if there is nothing."""
         network, first = self.network, self.network.levels[0]
-        arc_prices = self.arc_prices + network.use_by_arc @ self.added_price
+        arc_prices = self.arc_prices + network.use_by_arc @ self.added_price[: len(network.slot)]
         from_node, via_arc = network.cheapest(arc_prices)
-        to_beat = self.start.shares @ arc_prices
+        to_beat = self.start.shares @ arc_prices  # by demand: the price of the best way that it has
         np.minimum.at(to_beat, self.demand, self.paths @ arc_prices)
-        least = from_node[network.source] * (1 + _ROUNDING)
-        worth_it = np.where(to_beat - least > _WORTH_A_COLUMN, least + TOLERANCE / 100, -np.inf)
-        better = first[via_arc[first] <= worth_it[network.demand[first]]]
-        wanted = self._unsettled() & (self.capacity_row == _ABSENT)
-        if len(better):
-            self._add_moves(better, from_node, via_arc)
-        elif not wanted.any():
+        demand, price = network.demand[first], via_arc[first]  # by first arc
+        is_better = price * (1 + _ROUNDING) < to_beat[demand] - _WORTH_A_COLUMN
+        unsettled = self._unsettled() & (self.row == _ABSENT)
+        if not is_better.any() and not unsettled.any():
             return False
-        self._add_rows(wanted)
+        # A move that joins before it pays costs the solver far fewer steps than one that joins after.
+        is_involved = self._crossing(unsettled | self._priced_and_touched() | (self.row != _ABSENT))
+        within_reach = from_node[network.source] + TUNING.reach * network.cost[network.cancelled]
+        is_promising = is_involved[demand] & (price <= within_reach[demand]) & ~self.has_move[first]
+        self._add_moves(first[is_better | is_promising], from_node, via_arc)
+        self._add_rows(unsettled)
         return True
-
-    def _limits(self, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        return np.where(self.start.usual.prices[rows] > 0, self.room[rows], -np.inf), self.room[rows]
-
-    def _add_rows(self, wanted: np.ndarray) -> None:
-        """Add the capacity rows `wanted`, and the usually full ones that moves touch: they would be next."""
-        prices = self.start.usual.prices
-        is_touched = np.bincount(self.loads.indices, minlength=len(prices)) > 0
-        rows = np.flatnonzero((wanted | is_touched & (prices > 0)) & (self.capacity_row == _ABSENT))
-        if not len(rows):
-            return
-        self.capacity_row[rows] = self.highs.getNumRow() + np.arange(len(rows))
-        loads = self.loads[:, rows].tocsc()
-        add_rows(self.highs, Rows(loads.data, self.column[loads.indices], loads.indptr), *self._limits(rows))
-        # Room left on a priced row costs its usual price. So its dual starts from that price, not from 0.
-        priced = rows[prices[rows] > 0]
-        slacks = np.ones(len(priced)), self.capacity_row[priced], np.arange(len(priced) + 1)
-        add_columns(
-            self.highs, sparse.csc_array(slacks, (self.highs.getNumRow(), len(priced))), prices[priced]
-        )
-
-    def _add_moves(self, first_arcs: np.ndarray, from_node: np.ndarray, via_arc: np.ndarray) -> None:
-        network, count = self.network, len(first_arcs)
-        demands, paths = network.demand[first_arcs], network.paths(first_arcs, from_node, via_arc)
-        loads = paths @ network.use_by_arc - self.start.demand_use[demands]
-        move = np.append(np.repeat(np.arange(count), np.diff(loads.indptr)), np.arange(count))
-        row = np.append(self.capacity_row[loads.indices], self.demand_row[demands])
-        entries = np.flatnonzero(row != _ABSENT)
-        entries = entries[np.argsort(move[entries], kind="stable")]
-        values, starts = np.append(loads.data, np.ones(count)), np.searchsorted(move[entries], range(count))
-        self.column = np.append(self.column, self.highs.getNumCol() + np.arange(count))
-        costs, most = self._move_costs(paths, demands, self.arc_prices), network.trains[demands]
-        self.highs.addCols(
-            count, costs, np.zeros(count), most, len(entries), starts, row[entries], values[entries]
-        )
-        self.demand, self.moved = np.append(self.demand, demands), np.append(self.moved, np.zeros(count))
-        self.paths, self.loads = sparse.vstack([self.paths, paths]), sparse.vstack([self.loads, loads])
-
-        # A demand with several moves needs a row to keep their sum within its trains.
-        several = np.bincount(self.demand, minlength=len(network.trains)) > 1
-        new = np.flatnonzero(several & (self.demand_row == _ABSENT))
-        self.demand_row[new] = self.highs.getNumRow() + np.arange(len(new))
-        moves = np.flatnonzero(np.isin(self.demand, new))
-        moves = moves[np.argsort(self.demand[moves], kind="stable")]
-        starts = np.append(np.searchsorted(self.demand[moves], new), len(moves))
-        sums = Rows(np.ones(len(moves)), self.column[moves], starts)
-        add_rows(self.highs, sums, np.full(len(new), -np.inf), network.trains[new])
 
     def _solve(self) -> None:
         solution = solved(self.highs)
         self.moved = np.array(solution.col_value)[self.column]
         self.added_load = self.moved @ self.loads
-        self.added_price = np.append(np.negative(solution.row_dual), 0)[self.capacity_row]  # 0 if _ABSENT
+        self.added_price = np.append(np.negative(solution.row_dual), 0)[self.row]  # 0 if _ABSENT
+
+    def _unsettled(self) -> np.ndarray:
+        """By limit: overloaded, or priced although it is not full."""
+        slack, prices = self.room - self.added_load, self.start.prices + self.added_price
+        return (slack < -TOLERANCE) | (slack * prices > TOLERANCE)
+
+    def _priced_and_touched(self) -> np.ndarray:
+        """By limit. Such a one is usually full, so any move on it unsettles it."""
+        return (self.moves_on > 0) & (self.start.prices > 0)
+
+    def _crossing(self, limits: np.ndarray) -> np.ndarray:
+        """By demand: whether its usual flow uses any of the capacity rows among these limits."""
+        crossing = self.start.crossing
+        is_crossing = np.zeros(crossing.shape[1], bool)
+        is_crossing[crossing.indices[np.repeat(limits[: crossing.shape[0]], np.diff(crossing.indptr))]] = True
+        return is_crossing
+
+    def _move_costs(self, paths: sparse.csr_array, demands: np.ndarray) -> np.ndarray:
+        return paths @ self.arc_prices - (self.start.shares @ self.arc_prices)[demands]
+
+    def _bounds(self, limits: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        return np.where(self.start.prices[limits] > 0, self.room[limits], -np.inf), self.room[limits]
+
+    def _add_moves(self, first_arcs: np.ndarray, from_node: np.ndarray, via_arc: np.ndarray) -> None:
+        if not len(first_arcs):
+            return
+        network, count = self.network, len(first_arcs)
+        demands, paths = network.demand[first_arcs], network.paths(first_arcs, from_node, via_arc)
+        left = np.insert(paths.indices, paths.indptr[1:], len(network.cost) + demands)
+        changes = np.ones(len(left)), left, paths.indptr + np.arange(count + 1)
+        loads = sparse.csr_array(changes, (count, self.start.effects.shape[0])) @ self.start.effects
+        entries = np.flatnonzero(self.row[loads.indices] != _ABSENT)
+        self.column = np.append(self.column, self.highs.getNumCol() + np.arange(count))
+        self._add_columns(
+            self._move_costs(paths, demands),
+            network.trains[demands],
+            Rows(
+                loads.data[entries], self.row[loads.indices[entries]], np.searchsorted(entries, loads.indptr)
+            ),
+        )
+        self.has_move[first_arcs] = True
+        self.moves_on = self.moves_on + np.bincount(loads.indices, minlength=len(self.row))
+        self.demand, self.moved = np.append(self.demand, demands), np.append(self.moved, np.zeros(count))
+        self.paths, self.loads = _stacked(self.paths, paths), _stacked(self.loads, loads)
+
+    def _add_rows(self, wanted: np.ndarray) -> None:
+        """Add the limits `wanted`, and those that would be next. One move alone keeps within its demand."""
+        has_several_moves = self.moves_on > 1
+        has_several_moves[: len(self.network.slot)] = False
+        is_new = (wanted | self._priced_and_touched() | has_several_moves) & (self.row == _ABSENT)
+        limits = np.flatnonzero(is_new)
+        self.row[limits] = self.highs.getNumRow() + np.arange(len(limits))
+        entries = np.flatnonzero(is_new.take(self.loads.indices))
+        entries = entries[np.argsort(self.loads.indices[entries], kind="stable")]
+        columns = self.column[np.searchsorted(self.loads.indptr, entries, "right") - 1]
+        starts = np.append(np.searchsorted(self.loads.indices[entries], limits), len(entries))
+        add_rows(self.highs, Rows(self.loads.data[entries], columns, starts), *self._bounds(limits))
+        # Room left on a priced row costs its usual price. So its dual starts from that price, not from 0.
+        priced = limits[self.start.prices[limits] > 0]
+        slacks = Rows(np.ones(len(priced)), self.row[priced], np.arange(len(priced) + 1))
+        self._add_columns(self.start.prices[priced], np.full(len(priced), np.inf), slacks)
+
+    def _add_columns(self, costs: np.ndarray, most: np.ndarray, columns: Rows) -> None:
+        entries = len(columns.data), columns.indptr[:-1], columns.indices, columns.data
+        self.highs.addCols(len(costs), costs, np.zeros(len(costs)), most, *entries)
+
+
+def _stacked(upper: sparse.csr_array, lower: sparse.csr_array) -> sparse.csr_array:
+    """As `sparse.vstack`, in a third of its time."""
+    starts = np.append(upper.indptr, upper.indptr[-1] + lower.indptr[1:])
+    entries = np.append(upper.data, lower.data), np.append(upper.indices, lower.indices), starts
+    return sparse.csr_array(entries, (len(starts) - 1, upper.shape[1]))
 
 
 def _new_highs() -> highspy.Highs:

@@ -10,12 +10,9 @@ from scipy import sparse
 
 from renewal_mzn.errors import SolverError
 from renewal_mzn.routing.network import FlowNetwork
+from renewal_mzn.routing.tuning import TOLERANCE, TUNING
 from renewal_mzn.solving.clock import Clock
 from renewal_mzn.solving.highs import add_columns, add_rows, optimise, quiet_highs, set_upper_limits
-
-TOLERANCE = 1e-7  # HiGHS's own, for trains and for prices
-_NUDGE = 1e-5  # of a typical cancel cost: enough for the solver to see, and seldom enough to cost anything
-_NEARLY_FULL = 0.95  # such rows tend to fill up next, so taking them early saves rounds
 
 
 class Routed(NamedTuple):
@@ -27,7 +24,7 @@ def without_needless_changes(network: FlowNetwork, solve: Callable[[np.ndarray],
     """An optimum, given a solver for any costs by arc. Trains keep to their way where that costs no more."""
     routed = solve(network.cost)
     if network.needless @ routed.flow > TOLERANCE:
-        nudge = _NUDGE * max(1.0, float(np.median(network.cost[network.cancelled])))
+        nudge = TUNING.nudge * max(1.0, float(np.median(network.cost[network.cancelled])))
         kept, least = solve(network.cost + nudge * network.needless), network.cost @ routed.flow
         if network.cost @ kept.flow <= least + TOLERANCE * (1 + TOLERANCE * least):
             return Routed(kept.flow, routed.prices)
@@ -75,7 +72,7 @@ def spread_optimum(network: FlowNetwork, capacity: np.ndarray, clock: Clock | No
         if is_present.any():
             routed = _settle_rows(network, cost, capacity, np.flatnonzero(is_present), unhindered, clock)
         while ((load := network.use @ routed.flow) > capacity + TOLERANCE)[~is_present].any():
-            is_present[load > _NEARLY_FULL * capacity] = True
+            is_present[load > TUNING.nearly_full * capacity] = True
             routed = _settle_rows(network, cost, capacity, np.flatnonzero(is_present), unhindered, clock)
         is_priced = (routed.prices > TOLERANCE) & (load > capacity - 10 * TOLERANCE)
         return Routed(routed.flow, np.where(is_priced, routed.prices, 0))

@@ -1,0 +1,22 @@
+"""The constants that decide how fast a day is routed. None of them changes its cost."""
+
+from dataclasses import dataclass
+
+TOLERANCE = 1e-7  # HiGHS's own, for trains and for prices
+
+
+@dataclass(frozen=True)
+class RoutingParams:
+    smallest_sent: int = 1000
+    """Arcs. A smaller day is solved sooner than it is sent to another process."""
+    smallest_batch: int = 300_000
+    """Arcs of all the days asked for at once. Fewer take less time than starting other processes."""
+    reach: float = 0.2
+    """Of a demand's cancel cost. A way that is no dearer than its best by this joins before it pays."""
+    nearly_full: float = 0.95
+    """Of a row's capacity, on the day without works. Such rows fill up next, so taking them saves rounds."""
+    nudge: float = 1e-5
+    """Of a typical cancel cost, to break ties. The solver sees it, and it seldom costs anything."""
+
+
+TUNING = RoutingParams()
