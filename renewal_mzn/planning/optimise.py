@@ -3,6 +3,7 @@
 import math
 from contextlib import nullcontext, suppress
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -64,20 +65,19 @@ def minimise_true_cost(
 def _apply_method(
     costs: TrueCosts, chains: dict[int, Chain], solver: Solver | None, effort: Effort, clock: Clock
 ) -> None:
+    bilevel = partial(Bilevel, costs, solver, effort.threads, effort.seed)
     if effort.method in ("bilevel", "columns"):
-        _iterate(Bilevel(costs, solver, effort.threads, effort.seed), chains, effort, clock)
+        _iterate(bilevel(), chains, effort, clock)
         return
     # The search anneals on this machine, even where a cluster routes the days.
     routers = costs.calendar.workers
-    with (
-        nullcontext(routers) if isinstance(routers, LocalWorkers) else open_workers(effort.threads) as workers
-    ):
-        search = TrafficSearch(costs, chains, effort, workers)
+    annealers = nullcontext(routers) if isinstance(routers, LocalWorkers) else open_workers(effort.threads)
+    with annealers as workers:
         costs.best.details["method"] = "search"
         if effort.method == "auto" and _is_within_reach(costs, effort):
-            _search_and_prove(Bilevel(costs, solver, effort.threads, effort.seed), search, effort, clock)
+            _search_and_prove(bilevel(), chains, effort, workers, clock)
         else:
-            search.run(clock, costs.best.schedule)
+            TrafficSearch(costs, chains, effort, workers).run(clock, costs.best.schedule)
 
 
 def _find_first(costs: TrueCosts, chains: dict[int, Chain], effort: Effort, clock: Clock) -> None:
@@ -103,34 +103,40 @@ def _iterate(bilevel: Bilevel, chains: dict[int, Chain], effort: Effort, clock: 
         bilevel.run(clock, effort.iterations)
 
 
-def _search_and_prove(bilevel: Bilevel, search: TrafficSearch, effort: Effort, clock: Clock) -> None:
-    best, chains = bilevel.best, search.chains
+def _search_and_prove(
+    bilevel: Bilevel, chains: dict[int, Chain], effort: Effort, workers: Workers, clock: Clock
+) -> None:
+    """Once the bound has met the cost, each step returns at once."""
+    best = bilevel.best
 
     def share(part: float, most_seconds: float = math.inf) -> Clock:
         return clock.within(min(part * clock.remaining, most_seconds))
 
-    steps = min(
-        TUNING.most_opening_steps, TUNING.opening_steps + TUNING.opening_steps_per_project * len(chains)
-    )
-    opening = TrafficSearch(bilevel.costs, chains, replace(effort, threads=1, iterations=steps), Workers())
-    opening.run(share(TUNING.opening_share), best.schedule, proves=False)
+    def search(effort: Effort, workers: Workers, time: Clock, *, proves: bool = False) -> None:
+        if not (best.is_settled or time.expired):
+            TrafficSearch(bilevel.costs, chains, effort, workers).run(time, best.schedule, proves=proves)
+
+    def is_near_proof() -> bool:
+        return best.cost - best.bound < TUNING.near_proof * abs(best.cost)
+
+    steps = TUNING.opening_steps + TUNING.opening_steps_per_project * len(chains)
+    opening = replace(effort, threads=1, iterations=min(steps, TUNING.most_opening_steps))
+    search(opening, Workers(), share(TUNING.opening_share))
     best.details |= {"method": "bilevel", "solver": (bilevel.solver or HIGHS).name}
     if effort.iterations is None:
         bilevel.first_try(share(TUNING.master_share))
     else:  # only an iteration that ends by itself repeats exactly
         bilevel.prove(share(TUNING.master_share))
-    if best.is_settled:
-        return
-    best.details["method"] = "bilevel and search"
+    if not best.is_settled:
+        best.details["method"] = "bilevel and search"
     if effort.iterations is None:
-        searching = share(TUNING.search_share, TUNING.search_coolings * longest_cooling(best.problem))
-        search.run(searching, best.schedule, proves=False)
+        turn = share(TUNING.search_share, TUNING.search_coolings * longest_cooling(best.problem))
+        search(effort, workers, turn, proves=not is_near_proof())
         bilevel.improve(share(TUNING.neighbourhood_share))
         bilevel.tighten(share(TUNING.hull_share))
-        if best.cost - best.bound < TUNING.near_proof * abs(best.cost):
+        if is_near_proof():
             bilevel.prove(clock)
-    if not best.is_settled:
-        search.run(clock, best.schedule)
+    search(effort, workers, clock)
 
 
 def _is_within_reach(costs: TrueCosts, effort: Effort) -> bool:
