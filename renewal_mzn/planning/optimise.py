@@ -73,11 +73,12 @@ def _apply_method(
     routers = costs.calendar.workers
     annealers = nullcontext(routers) if isinstance(routers, LocalWorkers) else open_workers(effort.threads)
     with annealers as workers:
+        search = TrafficSearch(costs, chains, effort, workers)
         costs.best.details["method"] = "search"
         if effort.method == "auto" and _is_within_reach(costs, effort):
-            _search_and_prove(bilevel(), chains, effort, workers, clock)
+            _search_and_prove(bilevel(), search, effort, clock)
         else:
-            TrafficSearch(costs, chains, effort, workers).run(clock, costs.best.schedule)
+            search.run(clock, costs.best.schedule)
 
 
 def _find_first(costs: TrueCosts, chains: dict[int, Chain], effort: Effort, clock: Clock) -> None:
@@ -103,40 +104,37 @@ def _iterate(bilevel: Bilevel, chains: dict[int, Chain], effort: Effort, clock: 
         bilevel.run(clock, effort.iterations)
 
 
-def _search_and_prove(
-    bilevel: Bilevel, chains: dict[int, Chain], effort: Effort, workers: Workers, clock: Clock
-) -> None:
-    """Once the bound has met the cost, each step returns at once."""
-    best = bilevel.best
+def _search_and_prove(bilevel: Bilevel, search: TrafficSearch, effort: Effort, clock: Clock) -> None:
+    best, problem = bilevel.best, bilevel.problem
 
     def share(part: float, most_seconds: float = math.inf) -> Clock:
         return clock.within(min(part * clock.remaining, most_seconds))
 
-    def search(effort: Effort, workers: Workers, time: Clock, *, proves: bool = False) -> None:
-        if not (best.is_settled or time.expired):
-            TrafficSearch(bilevel.costs, chains, effort, workers).run(time, best.schedule, proves=proves)
-
     def is_near_proof() -> bool:
         return best.cost - best.bound < TUNING.near_proof * abs(best.cost)
 
-    steps = TUNING.opening_steps + TUNING.opening_steps_per_project * len(chains)
-    opening = replace(effort, threads=1, iterations=min(steps, TUNING.most_opening_steps))
-    search(opening, Workers(), share(TUNING.opening_share))
+    steps = TUNING.opening_steps + TUNING.opening_steps_per_project * len(search.chains)
+    briefly = replace(effort, threads=1, iterations=min(steps, TUNING.most_opening_steps))
+    opening = TrafficSearch(bilevel.costs, search.chains, briefly, Workers())
+    opening.run(share(TUNING.opening_share), best.schedule, proves=False)
     best.details |= {"method": "bilevel", "solver": (bilevel.solver or HIGHS).name}
     if effort.iterations is None:
         bilevel.first_try(share(TUNING.master_share))
     else:  # only an iteration that ends by itself repeats exactly
         bilevel.prove(share(TUNING.master_share))
-    if not best.is_settled:
-        best.details["method"] = "bilevel and search"
+    if best.is_settled:
+        return
+    best.details["method"] = "bilevel and search"
     if effort.iterations is None:
-        turn = share(TUNING.search_share, TUNING.search_coolings * longest_cooling(best.problem))
-        search(effort, workers, turn, proves=not is_near_proof())
+        turn = share(TUNING.search_share, TUNING.search_coolings * longest_cooling(problem))
+        # On a small case, hulls prove more than shared costs do.
+        search.run(turn, best.schedule, proves=possible_starts(problem) > SMALL and not is_near_proof())
         bilevel.improve(share(TUNING.neighbourhood_share))
         bilevel.tighten(share(TUNING.hull_share))
         if is_near_proof():
             bilevel.prove(clock)
-    search(effort, workers, clock)
+    if not (best.is_settled or clock.expired):
+        search.run(clock, best.schedule)
 
 
 def _is_within_reach(costs: TrueCosts, effort: Effort) -> bool:
@@ -144,10 +142,8 @@ def _is_within_reach(costs: TrueCosts, effort: Effort) -> bool:
     case, calendar, starts = costs.problem.case, costs.calendar, possible_starts(costs.problem)
     if effort.iterations is not None:
         return starts <= SMALL and not calendar.is_large
-    if starts <= SMALL or not calendar.is_large:
-        return starts <= WITHIN_REACH
     # Its floors route each closure alone, for each run of periods in a cycle.
     periods = math.ceil(24 * calendar.cycle_days / case.settings.period_hours)
     closures = len({task.blockings for task in case.tasks}) * math.comb(periods + 1, 2)
     arcs = max(len(model.network.cost) for model in calendar.models.values())
-    return starts <= WITHIN_REACH and closures * arcs <= TUNING.most_floor_work
+    return starts <= SMALL or (starts <= WITHIN_REACH and closures * arcs <= TUNING.most_floor_work)

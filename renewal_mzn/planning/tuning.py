@@ -7,7 +7,7 @@ from dataclasses import dataclass
 class Tuning:
     """A share is of the time that is left when its step begins."""
 
-    # Whether `auto` tries for a proof on a large network with many possible starts
+    # Whether `auto` tries for a proof with many possible starts
     most_floor_work: float = 1.5e6  # closures to route alone, times a day's arcs: some ten seconds
 
     # The steps of `auto`, where it does
@@ -27,7 +27,7 @@ class Tuning:
     least_first_try: float = 4.0  # seconds, so that a short limit does not split an easy proof
     first_try_nodes: int = 1000  # a master that needs more is better tightened first
     neighbourhood_share: float = 0.6  # only on cases with many tasks, where the search falls short
-    hull_share: float = 0.7  # the rest is for the integer master, which adds what resources cost
+    hull_share: float = 0.85  # while they pay, they raise the bound faster than branching does
 
     # The steps of `columns`
     pricing_share: float = 0.6  # the rest is for choosing among the columns

@@ -9,6 +9,8 @@ import pytest
 import renewal_mzn
 from renewal_mzn.case.model import Case, Link, Project, Resource, Settings, Task, on_links
 from tests.support.brute_force import BruteForce
+from tests.support.busy_cases import busy_booked_case
+from tests.support.seeds import seeds
 from tests.support.tiny_cases import assert_brackets, assert_proves, close_to, tiny_case
 
 MODELS = list(product(("steps", "starts", "report"), ("gecode", "cbc", "highs", "cp-sat")))
@@ -67,6 +69,15 @@ def test_columns_and_search_bracket_the_least_true_cost(seed):
     brute = BruteForce(tiny_case(seed))
     result = renewal_mzn.plan(brute.case, threads=1, **options)
     assert_brackets(result, brute, brute.true_cost, brute.least_true_cost())
+
+
+@pytest.mark.parametrize("number", seeds(8))
+def test_the_master_takes_works_as_they_are_booked(number):
+    method, solver = [("bilevel", None), ("columns", None), ("auto", None), ("bilevel", "cbc")][number % 4]
+    brute = busy_booked_case(number)
+    result = renewal_mzn.plan(brute.case, method=method, solver=solver, explain=False, threads=1)
+    check = assert_brackets if method == "columns" else assert_proves
+    check(result, brute, brute.true_cost, brute.least_true_cost())
 
 
 def works(*tasks, resources=(), **columns):

@@ -1,7 +1,6 @@
 """No cut says more than a schedule really costs, and the cuts that a schedule teaches say just that."""
 
-from functools import cache
-from itertools import count, islice
+from itertools import islice
 
 import numpy as np
 import pytest
@@ -13,17 +12,10 @@ from renewal_mzn.planning.hulls import hulls_of
 from renewal_mzn.routing.calendar import TrafficCalendar
 from renewal_mzn.scheduling.problem import Problem
 from renewal_mzn.solving.clock import Clock
-from tests.support.brute_force import BruteForce
+from tests.support.busy_cases import busy_booked_case
 from tests.support.parallel_lines import parallel_lines
 from tests.support.seeds import seeds
-from tests.support.tiny_cases import booked_case, close_to
-
-
-@cache
-def busy_case(number):
-    """A booked case with traffic, and with several schedules."""
-    brutes = (BruteForce(booked_case(seed, rules=seed % 3)) for seed in count(1000 * number))
-    return next(brute for brute in brutes if brute.case.demand and len(brute.schedules()) >= 10)
+from tests.support.tiny_cases import close_to
 
 
 def pool_of(case):
@@ -51,7 +43,7 @@ def said_by_all_cuts(pool, terms):
 
 @pytest.mark.parametrize("number", seeds(12))
 def test_cuts_lie_under_every_schedule_and_touch_those_that_were_routed(number):
-    brute, random = busy_case(number), np.random.default_rng(number)
+    brute, random = busy_booked_case(number), np.random.default_rng(number)
     pool, tried = pool_of(brute.case), list(islice(random.permutation(brute.schedules()), 25))
     schedules = [pool.problem.as_schedule(starts) for starts in tried]
     terms = np.array([pool.losses.terms(schedule) for schedule in schedules])

@@ -1,4 +1,4 @@
-"""The optima of the two example cases, which a separate implementation has proved."""
+"""The optima of the example cases, which a separate implementation has proved."""
 
 import pytest
 from pytest import approx
@@ -7,7 +7,12 @@ import renewal_mzn
 from tests.support.tiny_cases import DATA
 
 REPORT = DATA / "report"
-TRUE_OPTIMA = {"report": 80.7107, "two-way-week": 100.9544}
+TRUE_OPTIMA = [
+    ("report", {}, 80.7107),
+    ("two-way-week", {}, 100.9544),
+    ("booked-fortnight", {}, 445.1120),
+    ("booked-fortnight", {"cycle_days": 7}, 432.6251),
+]
 # By periods: the least B^LB and its cost; the least peaks; B^LB, the peaks and the cost of the two together.
 TABLES = {
     35: ((67, 11.525), (2, 18), (69, (2, 18), 31.675)),
@@ -59,17 +64,18 @@ def test_the_default_formulation_on_gecode():
     assert proved(35, solver="gecode", method="exact")[2] == approx(31.675)
 
 
-@pytest.mark.parametrize("name", TRUE_OPTIMA)
-def test_bilevel_proves_the_least_true_cost(name):
-    result = renewal_mzn.plan(DATA / name, method="bilevel", threads=1)
-    assert (result.status, result.cost) == ("optimal", approx(TRUE_OPTIMA[name], abs=1e-4))
-    assert renewal_mzn.evaluate(DATA / name, result, threads=1).cost == approx(result.cost)
+@pytest.mark.parametrize(("name", "settings", "optimum"), TRUE_OPTIMA)
+def test_bilevel_proves_the_least_true_cost(name, settings, optimum):
+    options = {"settings": settings, "explain": False, "threads": 1}
+    result = renewal_mzn.plan(DATA / name, method="bilevel", **options)
+    assert (result.status, result.cost) == ("optimal", approx(optimum, abs=1e-4))
+    assert renewal_mzn.evaluate(DATA / name, result, **options).cost == approx(result.cost)
 
 
-@pytest.mark.parametrize("name", TRUE_OPTIMA)
-def test_columns_brackets_the_least_true_cost(name):
-    result = renewal_mzn.plan(DATA / name, method="columns", threads=1)
-    assert 0 < result.bound - 1e-4 <= TRUE_OPTIMA[name] <= result.cost + 1e-4
+@pytest.mark.parametrize(("name", "settings", "optimum"), TRUE_OPTIMA)
+def test_columns_brackets_the_least_true_cost(name, settings, optimum):
+    result = renewal_mzn.plan(DATA / name, method="columns", settings=settings, explain=False, threads=1)
+    assert 0.7 * optimum < result.bound - 1e-4 <= optimum <= result.cost + 1e-4
 
 
 def test_evaluate_of_the_least_blocking_schedule():
