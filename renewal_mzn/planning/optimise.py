@@ -1,9 +1,8 @@
 """Find the least true cost: by proof where one is within reach, otherwise by search."""
 
 import math
-from contextlib import nullcontext, suppress
-from dataclasses import replace
-from functools import partial
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext, suppress
 
 import numpy as np
 
@@ -23,7 +22,7 @@ from renewal_mzn.scheduling.search.start import first_draft
 from renewal_mzn.scheduling.simple_bound import separate_bound
 from renewal_mzn.solving.clock import Clock, OutOfTime
 from renewal_mzn.solving.solvers import HIGHS, Solver
-from renewal_mzn.solving.workers import LocalWorkers, Workers, open_workers
+from renewal_mzn.solving.workers import LocalWorkers, open_workers
 
 METHODS = ("auto", "bilevel", "columns", "search")
 
@@ -65,20 +64,62 @@ def minimise_true_cost(
 def _apply_method(
     costs: TrueCosts, chains: dict[int, Chain], solver: Solver | None, effort: Effort, clock: Clock
 ) -> None:
-    bilevel = partial(Bilevel, costs, solver, effort.threads, effort.seed)
-    if effort.method in ("bilevel", "columns"):
-        _iterate(bilevel(), chains, effort, clock)
+    best = costs.best
+    if effort.method == "search" or (effort.method == "auto" and not _is_within_reach(costs, effort)):
+        best.details["method"] = "search"
+        with _search(costs, chains, effort) as search:
+            search.run(clock, best.schedule)
         return
-    # The search anneals on this machine, even where a cluster routes the days.
+    if best.schedule is not None and math.isinf(best.cost):
+        best.record("start", costs.cost(best.schedule, clock).cost)
+    bilevel = Bilevel(costs, solver, effort.threads, effort.seed)
+    method = "columns" if effort.method == "columns" else "bilevel"
+    best.details |= {"method": method, "solver": (solver or HIGHS).name}
+    if effort.method == "columns":
+        ColumnGeneration(bilevel, chains).run(clock, effort.iterations)
+    elif effort.method == "bilevel":
+        bilevel.run(clock, effort.iterations)
+    else:
+        with _search(costs, chains, effort) as search:
+            _prove_and_search(bilevel, search, effort, clock)
+
+
+def _prove_and_search(bilevel: Bilevel, search: TrafficSearch, effort: Effort, clock: Clock) -> None:
+    best, problem = bilevel.best, bilevel.problem
+
+    def share(part: float, least_seconds: float = 0, most_seconds: float = math.inf) -> Clock:
+        return clock.within(min(max(part * clock.remaining, least_seconds), most_seconds))
+
+    def is_near_proof() -> bool:
+        return best.cost - best.bound < TUNING.near_proof * abs(best.cost)
+
+    if effort.iterations is None:
+        bilevel.first_try(share(TUNING.master_share))
+    else:  # only an iteration that ends by itself repeats exactly
+        bilevel.prove(share(TUNING.master_share))
+    if best.is_settled:
+        return
+    best.details["method"] = "bilevel and search"
+    if effort.iterations is None:
+        enough = TUNING.search_coolings * longest_cooling(problem)
+        # On a small case, hulls prove more than shared costs do.
+        proves = possible_starts(problem) > SMALL and not is_near_proof()
+        search.run(share(TUNING.search_share, TUNING.least_search, enough), best.schedule, proves=proves)
+        bilevel.improve(share(TUNING.neighbourhood_share))
+        bilevel.tighten(share(TUNING.hull_share))
+        if is_near_proof():
+            bilevel.prove(clock)
+    if not (best.is_settled or clock.expired):
+        search.run(clock, best.schedule)
+
+
+@contextmanager
+def _search(costs: TrueCosts, chains: dict[int, Chain], effort: Effort) -> Iterator[TrafficSearch]:
+    """It anneals on this machine, even where a cluster routes the days."""
     routers = costs.calendar.workers
     annealers = nullcontext(routers) if isinstance(routers, LocalWorkers) else open_workers(effort.threads)
     with annealers as workers:
-        search = TrafficSearch(costs, chains, effort, workers)
-        costs.best.details["method"] = "search"
-        if effort.method == "auto" and _is_within_reach(costs, effort):
-            _search_and_prove(bilevel(), search, effort, clock)
-        else:
-            search.run(clock, costs.best.schedule)
+        yield TrafficSearch(costs, chains, effort, workers)
 
 
 def _find_first(costs: TrueCosts, chains: dict[int, Chain], effort: Effort, clock: Clock) -> None:
@@ -90,51 +131,6 @@ def _find_first(costs: TrueCosts, chains: dict[int, Chain], effort: Effort, cloc
     if schedule is not None:
         best.offer(schedule)
         best.record("first valid schedule")
-
-
-def _iterate(bilevel: Bilevel, chains: dict[int, Chain], effort: Effort, clock: Clock) -> None:
-    best = bilevel.best
-    assert best.schedule is not None
-    if math.isinf(best.cost):
-        best.record("start", bilevel.costs.cost(best.schedule, clock).cost)
-    best.details |= {"method": effort.method, "solver": (bilevel.solver or HIGHS).name}
-    if effort.method == "columns":
-        ColumnGeneration(bilevel, chains).run(clock, effort.iterations)
-    else:
-        bilevel.run(clock, effort.iterations)
-
-
-def _search_and_prove(bilevel: Bilevel, search: TrafficSearch, effort: Effort, clock: Clock) -> None:
-    best, problem = bilevel.best, bilevel.problem
-
-    def share(part: float, most_seconds: float = math.inf) -> Clock:
-        return clock.within(min(part * clock.remaining, most_seconds))
-
-    def is_near_proof() -> bool:
-        return best.cost - best.bound < TUNING.near_proof * abs(best.cost)
-
-    steps = TUNING.opening_steps + TUNING.opening_steps_per_project * len(search.chains)
-    briefly = replace(effort, threads=1, iterations=min(steps, TUNING.most_opening_steps))
-    opening = TrafficSearch(bilevel.costs, search.chains, briefly, Workers())
-    opening.run(share(TUNING.opening_share), best.schedule, proves=False)
-    best.details |= {"method": "bilevel", "solver": (bilevel.solver or HIGHS).name}
-    if effort.iterations is None:
-        bilevel.first_try(share(TUNING.master_share))
-    else:  # only an iteration that ends by itself repeats exactly
-        bilevel.prove(share(TUNING.master_share))
-    if best.is_settled:
-        return
-    best.details["method"] = "bilevel and search"
-    if effort.iterations is None:
-        turn = share(TUNING.search_share, TUNING.search_coolings * longest_cooling(problem))
-        # On a small case, hulls prove more than shared costs do.
-        search.run(turn, best.schedule, proves=possible_starts(problem) > SMALL and not is_near_proof())
-        bilevel.improve(share(TUNING.neighbourhood_share))
-        bilevel.tighten(share(TUNING.hull_share))
-        if is_near_proof():
-            bilevel.prove(clock)
-    if not (best.is_settled or clock.expired):
-        search.run(clock, best.schedule)
 
 
 def _is_within_reach(costs: TrueCosts, effort: Effort) -> bool:

@@ -11,13 +11,10 @@ class Tuning:
     most_floor_work: float = 1.5e6  # closures to route alone, times a day's arcs: some ten seconds
 
     # The steps of `auto`, where it does
-    opening_share: float = 0.2  # a short search gives the master a schedule to beat
-    opening_steps: int = 100  # and for each project:
-    opening_steps_per_project: int = 30
-    most_opening_steps: int = 4000
     master_share: float = 0.5  # to compile the master and try it: the search must still get a turn
-    search_share: float = 0.25  # for the full search, before the master goes on, or if that is less:
-    search_coolings: float = 3  # beyond these, the search seldom gains
+    search_share: float = 0.2  # for the search, before the master goes on,
+    least_search: float = 12  # or these seconds: in a short run, a good schedule comes before a good bound,
+    search_coolings: float = 4  # but at most so many coolings, beyond which it seldom gains
     near_proof: float = 0.15  # the gap under which the last turn is the integer master's, not the search's
 
     # The steps of `bilevel`
