@@ -75,14 +75,25 @@ def test_a_bridge_that_stops_early_with_nothing_is_not_broken(tmp_path, monkeypa
 def test_cbc_counts_its_limit_on_the_wall_clock():
     """In CPU seconds, it would overrun on a busy machine, and be killed with its schedule."""
     script = """if True:
-        import contextlib, time
+        import io, time
         from renewal_mzn.solving import flatzinc
         from renewal_mzn.solving.bridges import cbc, protocol
-        cbc._output_to = contextlib.nullcontext
         model = flatzinc.parse("var 0..9: x :: output_var; constraint int_le(2, x); solve minimize x;")
-        cbc.solve(protocol.Request(model, time.monotonic() + 600, 1, 0, False, False))"""
+        cbc.solve(protocol.Request(model, time.monotonic() + 600, 1, 0, False, False, io.StringIO()))"""
     log = subprocess.check_output([sys.executable, "-c", script], text=True)
     assert "timeMode changed from cpu to elapsed" in log and "x = 2;" in log
+
+
+def test_a_solvers_banner_is_not_passed_on_as_a_solution(tmp_path):
+    (tmp_path / "model.fzn").write_text("var 2..9: x :: output_var; solve minimize x;")
+    script = """if True:
+        import os
+        from renewal_mzn.solving.bridges import __main__, highs
+        load = highs.load
+        highs.load = lambda *arguments, **options: os.write(1, b"Banner") and load(*arguments, **options)
+        __main__.main()"""
+    printed = subprocess.check_output([sys.executable, "-c", script, "highs", tmp_path / "model.fzn"])
+    assert printed.split() == [b"x", b"=", b"2;", b"-" * 10, b"=" * 10]
 
 
 def test_the_bridges_run_from_a_folder_with_any_letters(tmp_path):

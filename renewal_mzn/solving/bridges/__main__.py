@@ -3,10 +3,13 @@
 import argparse
 import importlib
 import math
+import os
 import sys
+import tempfile
 import time
 from pathlib import Path
 from types import SimpleNamespace
+from typing import IO
 
 from renewal_mzn.errors import SolverError
 from renewal_mzn.solving.bridges.protocol import Request
@@ -32,13 +35,20 @@ def main() -> int:
         # Only the chosen one is imported: the highspy and ortools wheels each bring a HiGHS, and they clash.
         bridge = importlib.import_module(f"{__package__}.{options.solver}")
         model = parse(options.model.read_text(encoding="utf-8", errors="replace"))
-        bridge.solve(
-            Request(model, deadline, options.threads, options.seed, options.intermediate, options.statistics)
-        )
+        flags = options.threads, options.seed, options.intermediate, options.statistics
+        with tempfile.TemporaryFile("w+", errors="replace") as log:
+            _divert_c_output(log)
+            bridge.solve(Request(model, deadline, *flags, log))
     except (FlatZincError, SolverError, ImportError, OSError) as error:
         print(f"{options.solver}: {error}", file=sys.stderr)
         return 1
     return 0
+
+
+def _divert_c_output(log: IO[str]) -> None:
+    """MiniZinc would take a solver's banner or log for a solution. Only Python's `print` still reaches it."""
+    sys.stdout = os.fdopen(os.dup(1), "w")
+    os.dup2(log.fileno(), 1)
 
 
 if __name__ == "__main__":

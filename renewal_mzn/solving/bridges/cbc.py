@@ -2,14 +2,10 @@
 
 import ctypes
 import math
-import os
 import re
 import sys
-import tempfile
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
-from typing import IO, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from ortools.linear_solver import _pywraplp, linear_solver_pb2, pywraplp
@@ -36,14 +32,10 @@ def solve(request: Request) -> None:
     library = ctypes.CDLL(_pywraplp.__file__)
     needs_wall_clock = math.isfinite(allowed) and program.integer.any() and hasattr(library, "Cbc_solve")
     began = time.monotonic()
-    with tempfile.TemporaryFile("w+") as log:
-        with _output_to(log):
-            outcome = (
-                _directly(library, program, allowed) if needs_wall_clock else _by_ortools(program, allowed)
-            )
-        seconds = time.monotonic() - began
-        log.seek(0)
-        improvements = _IMPROVEMENT.findall(log.read())  # CBC has no callback here, so only its log tells
+    outcome = _directly(library, program, allowed) if needs_wall_clock else _by_ortools(program, allowed)
+    seconds = time.monotonic() - began
+    request.log.seek(0)
+    improvements = _IMPROVEMENT.findall(request.log.read())  # CBC has no callback here, so only its log tells
 
     found = outcome.values is not None
     # CBC reports "infeasible" when its time runs out during preprocessing.
@@ -127,16 +119,3 @@ def _proto(program: LinearProgram) -> linear_solver_pb2.MPModelProto:
             coefficient=rows.data[entries].tolist(),
         )
     return proto
-
-
-@contextmanager
-def _output_to(file: IO[str]) -> Iterator[None]:
-    """Divert what C code prints, which would otherwise reach MiniZinc as a solution."""
-    sys.stdout.flush()
-    saved = os.dup(1)
-    os.dup2(file.fileno(), 1)
-    try:
-        yield
-    finally:
-        # Python moves to the saved descriptor, so text still buffered in C goes to the file too.
-        sys.stdout = os.fdopen(saved, "w")

@@ -4,6 +4,7 @@ import math
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import IO
 
 from renewal_mzn.solving.flatzinc import FlatModel, Term, Variable
 
@@ -20,6 +21,7 @@ class Request:
     seed: int
     intermediate: bool
     statistics: bool
+    log: IO[str]  # what the solver's own code has printed
 
     @property
     def seconds_left(self) -> float:
