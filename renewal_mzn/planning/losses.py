@@ -98,7 +98,7 @@ class Losses:
     def lost(self, terms: np.ndarray) -> np.ndarray:
         """By cycle, side and traffic period."""
         lost = np.round(self.paths @ np.append(1, terms), 9)
-        return lost.reshape(-1, len(self.sides), self.calendar.periods)
+        return lost.reshape(len(self.calendar.cycles), len(self.sides), self.calendar.periods)
 
     def _stretches(self, clock: Clock) -> dict[int, list[tuple[np.ndarray, list[Claim]]]]:
         """By side: spans of clock time, with a claim for each."""
