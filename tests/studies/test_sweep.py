@@ -42,6 +42,12 @@ def budgeted(tmp_path):
     return write_case(replace(two_jobs(), settings=settings, rules=rules), tmp_path / "case")
 
 
+@pytest.fixture
+def undrawn(monkeypatch):
+    """Drawing takes longer than these sweeps."""
+    monkeypatch.setattr("renewal_mzn.studies.sweep.save_figure", lambda draw, size, path: path.touch())
+
+
 def rows_of(path):
     with path.open(encoding="utf-8", newline="") as file:
         return list(csv.DictReader(file))
@@ -137,7 +143,7 @@ def test_names_stay_text(tmp_path):
     assert figure.axes[0].get_xlabel() == crew
 
 
-def test_resume_solves_only_the_rest(tmp_path, monkeypatch):
+def test_resume_solves_only_the_rest(tmp_path, undrawn, monkeypatch):
     solved, schedule = [], renewal_mzn.schedule
 
     def interrupted_at_the_third(case, **options):
@@ -161,7 +167,7 @@ def test_resume_solves_only_the_rest(tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize("resume", [False, True])
-def test_a_different_sweep_never_touches_an_earlier_one(tmp_path, resume):
+def test_a_different_sweep_never_touches_an_earlier_one(tmp_path, undrawn, resume):
     options = {"vary": {"periods": [2, 4]}, **QUICK}
     sweep(two_jobs(), tmp_path, **options)
     before = files_in(tmp_path)
@@ -176,7 +182,7 @@ def test_a_different_sweep_never_touches_an_earlier_one(tmp_path, resume):
     assert files_in(tmp_path) == before
 
 
-def test_a_sweep_stored_in_format_1_is_resumed(tmp_path):
+def test_a_sweep_stored_in_format_1_is_resumed(tmp_path, undrawn):
     out = shutil.copytree(STORED, tmp_path / "out")
     found = sweep(EXAMPLES / "report", out, vary={"periods": [35, 40]}, resume=True, **QUICK)
     assert (found.summary["resumed"], found.summary["finished"], found.table["cost"][0]) == (1, 2, 31.75)
@@ -205,7 +211,7 @@ def test_works_as_they_are_booked_give_their_known_optima():
     assert list(parts) == pytest.approx(list(table["cost"]))
 
 
-def test_a_table_that_is_open_in_excel_ends_no_sweep(tmp_path, monkeypatch, caplog):
+def test_a_table_that_is_open_in_excel_ends_no_sweep(tmp_path, undrawn, monkeypatch, caplog):
     options = {"vary": {"crew": [0, 1]}, **QUICK}
     lock(monkeypatch, "sweep.csv", "sweep.json")  # from the moment that they are first written
     found = sweep(two_jobs(), tmp_path, **options)
@@ -215,7 +221,7 @@ def test_a_table_that_is_open_in_excel_ends_no_sweep(tmp_path, monkeypatch, capl
     assert sweep(two_jobs(), tmp_path, resume=True, **options).summary["resumed"] == 2
 
 
-def test_a_sweep_that_finished_nothing_does_not_hold_on_to_its_folder(tmp_path):
+def test_a_sweep_that_finished_nothing_does_not_hold_on_to_its_folder(tmp_path, undrawn):
     assert sweep(two_jobs(), tmp_path, vary={"crew": [1]}, time_limit=0, **QUICK).results == {}
     assert list(sweep(two_jobs(), tmp_path, vary={"crew": [0]}, **QUICK).table["status"]) == ["infeasible"]
     assert (tmp_path / "sweep.png").exists()
@@ -223,7 +229,7 @@ def test_a_sweep_that_finished_nothing_does_not_hold_on_to_its_folder(tmp_path):
 
 def test_the_folder_is_checked_first(tmp_path, budgeted):
     options = {"vary": {"crew": [1]}, **QUICK}
-    renewal_mzn.schedule(budgeted, tmp_path / "result", method="search", iterations=5, threads=1)
+    shutil.copytree(STORED / "points" / "1", tmp_path / "result")
     (tmp_path / "mine").mkdir()
     (tmp_path / "mine" / "sweep.csv").write_text("my own", encoding="utf-8")
     before = files_in(tmp_path)
@@ -235,7 +241,7 @@ def test_the_folder_is_checked_first(tmp_path, budgeted):
     assert files_in(tmp_path) == before
 
 
-def test_command_line(tmp_path, budgeted, capsys):
+def test_command_line(tmp_path, undrawn, budgeted, capsys):
     flags = ["--command", "schedule", "--method", "search", "--iterations", "30", "--threads", "1"]
     assert main(["sweep", str(budgeted), "--vary", "budget=5,10", "--out", str(tmp_path / "a"), *flags]) == 0
     assert "sweep.png" in capsys.readouterr().out
@@ -247,7 +253,7 @@ def test_command_line(tmp_path, budgeted, capsys):
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
 @pytest.mark.parametrize(("name", "threads"), [("SIGINT", 1), ("SIGTERM", 2), ("SIGKILL", 2)])
-def test_finished_points_survive_a_signal_and_no_solver_does(tmp_path, name, threads):
+def test_finished_points_survive_a_signal_and_no_solver_does(tmp_path, undrawn, name, threads):
     case, out = EXAMPLES / "report", tmp_path / "out"
     # The first point is plainly infeasible, and Gecode would take hours to prove the second.
     options = {"command": "schedule", "method": "exact", "solver": "gecode"}
