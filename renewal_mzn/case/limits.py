@@ -12,10 +12,11 @@ TASKS = 200_000
 TASK_PERIODS = 2_000_000_000
 WINDOW_PERIODS = 300_000_000
 SHIFT_DAYS = 50_000_000
+BUDGET_DAYS = 200_000_000
 TASK_RESOURCES = 100_000_000
 BOOKED_LINKS = 2_000_000
 LINK_PERIODS = 100_000_000
-RULE_PERIODS = 300_000_000
+RULE_PERIODS = 200_000_000
 ROUTE_STEPS = 100_000_000
 ROUTE_SEARCH = 100_000_000
 
@@ -34,6 +35,7 @@ STATED = {
     "tasks × periods": TASK_PERIODS,
     "periods of all tasks' windows": WINDOW_PERIODS,
     "days of all shift tasks' windows and durations": SHIFT_DAYS,
+    "those days × budgets": BUDGET_DAYS,
     "tasks × resources": TASK_RESOURCES,
     "links that all blockings take, and all restrictions": BOOKED_LINKS,
     "rules, bans and restricted links × periods": RULE_PERIODS,

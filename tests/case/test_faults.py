@@ -162,6 +162,7 @@ def test_things_that_are_no_case(tmp_path):
         ("TASK_PERIODS", 119, "tasks"),
         ("WINDOW_PERIODS", 111, "tasks"),
         ("SHIFT_DAYS", 12, "tasks"),
+        ("BUDGET_DAYS", 12, "rules"),
         ("TASK_RESOURCES", 5, "tasks"),
         ("BOOKED_LINKS", 1, "blockings"),
         ("RULE_PERIODS", 39, "rules"),
@@ -174,5 +175,5 @@ def test_size_limits(limit, value, table, tmp_path, monkeypatch):
     monkeypatch.setattr(sheet_limits if hasattr(sheet_limits, limit) else limits, limit, value)
     tasks = "project,task,duration,from_hour,to_hour\nTrack,dig,2,,\nTrack,tamp,1,,\nWire,string,3,22,5\n"
     routes = None if limit == "ROUTE_SEARCH" else SMALL["routes"]
-    faults = faults_of(write_small(tmp_path, routes=routes, tasks=tasks, bans="latest\n1\n"))
+    faults = faults_of(write_small(tmp_path, routes=routes, tasks=tasks, rules="rule,value\nbudget,1\n"))
     assert any(fault.table == table and f"limit of {value}" in fault.problem for fault in faults)

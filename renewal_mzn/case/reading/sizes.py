@@ -17,6 +17,7 @@ def check_size(case: Case, findings: Findings) -> None:
         if task.shifts
     )
     rules = sum(len(rule.blockings) or 1 for rule in case.rules)
+    budgets = len(case.rules_of("budget"))
     routes = [route for each in case.relations for route in each.routes if not route.is_generated]
     steps = sum(len(route.links or ()) for route in routes)
     sizes = (
@@ -24,6 +25,7 @@ def check_size(case: Case, findings: Findings) -> None:
         ("tasks", "tasks × periods", tasks * periods, limits.TASK_PERIODS, _LONGER),
         ("tasks", "the periods of all tasks' windows", sum(windows), limits.WINDOW_PERIODS, _NARROWER),
         ("tasks", "the days of all shift tasks' windows and durations", days, limits.SHIFT_DAYS, _NARROWER),
+        ("rules", "shift tasks' days × budgets", days * budgets, limits.BUDGET_DAYS, _NARROWER),
         ("tasks", "tasks × resources", tasks * len(case.resources), limits.TASK_RESOURCES, "split the case"),
         ("links", "links × periods", len(case.links) * periods, limits.LINK_PERIODS, _LONGER),
         ("resources", "resources × periods", len(case.resources) * periods, limits.LINK_PERIODS, _LONGER),
