@@ -5,6 +5,7 @@ import io
 import re
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import lru_cache
 from itertools import islice
 from pathlib import Path
 
@@ -59,7 +60,9 @@ def split_csv(text: str, table: TableSchema) -> Grid:
         text = text[: last_line_end.start()]
     if max(text.count("\n"), text.count("\r")) > limits.ROWS:
         raise Refusal(f"it has more than the limit of {limits.ROWS:,} rows", "split the case")
-    separator = max(separators, key=lambda candidate: _header_score(text[:100_000], candidate, table))
+    top = text[:100_000]
+    candidates = separators[0] + "".join(each for each in separators[1:] if each in top)
+    separator = max(candidates, key=lambda candidate: _header_score(top, candidate, table))
     if text.count(separator) > limits.CELLS:
         raise Refusal(f"it has more than the limit of {limits.CELLS:,} cells", "remove unused columns")
     return Grid(_lines(text, separator), separator)
@@ -78,6 +81,11 @@ def _header_score(text: str, separator: str, table: TableSchema) -> tuple[int, i
     return best
 
 
+@lru_cache(maxsize=4096)  # long tables repeat themselves
+def _cell(raw: str) -> str:
+    return unprotect(tidy(raw))
+
+
 def _lines(text: str, separator: str) -> list[Line]:
     lines: list[Line] = []
     unclosed = 'remove the stray ", or close it'
@@ -87,7 +95,7 @@ def _lines(text: str, separator: str) -> list[Line]:
         for number, record in enumerate(_records(f"{text}\n{_END}", separator), 1):
             if record == [_END]:
                 return lines
-            cells = {place: unprotect(cell) for place, raw in enumerate(record) if (cell := tidy(raw))}
+            cells = {place: cell for place, raw in enumerate(record) if raw and (cell := _cell(raw))}
             if cells:
                 lines.append(Line(number, cells, len(record)))
     except csv.Error as error:

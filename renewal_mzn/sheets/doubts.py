@@ -41,7 +41,7 @@ def _decimal_hours(table: Table, kind: str) -> list[Dotted]:
         (row, name, digits)
         for name in names
         for row in table.rows
-        if (digits := _DECIMAL.fullmatch(str(row.cells.get(name)))) and row.has(name)
+        if row.values[name] and (digits := _DECIMAL.fullmatch(str(row.cells.get(name))))
     ]
 
 

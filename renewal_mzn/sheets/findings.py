@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 
 from renewal_mzn.errors import Fault, InputError
+from renewal_mzn.phrases import counted
 
 _MOST_PER_COLUMN = 100
 _MOST_OF_A_KIND = 20
@@ -63,7 +64,9 @@ class Findings:
         faults = sorted(self._faults, key=lambda fault: (order.get(fault.table, -1), fault.row or 0))
         for (table, column), count in self._counts.items():
             if count > _MOST_PER_COLUMN:
-                problem = f"{count - _MOST_PER_COLUMN:,} more faults are not listed"
+                problem = (
+                    f"{counted(count - _MOST_PER_COLUMN, 'more fault is', 'more faults are')} not listed"
+                )
                 faults.append(Fault(problem, "mend those above, and try again", table, None, column))
         if faults:
             raise InputError(faults)

@@ -33,7 +33,7 @@ class Row:
         return self.values[column]
 
     def has(self, *columns: str) -> bool:
-        return None not in [self.values[column] for column in columns]
+        return None not in map(self.values.__getitem__, columns)
 
 
 @dataclass
@@ -72,7 +72,7 @@ class Table:
     def own_style(self) -> Style:
         def texts(kinds: Collection[str]) -> set[str]:
             names = [column.name for column in self.schema.columns if column.kind in (*kinds, "any")]
-            cells = (row.cells.get(name) for name in names if name in self.columns for row in self.rows)
+            cells = {row.cells.get(name) for name in names if name in self.columns for row in self.rows}
             return {cell for cell in cells if isinstance(cell, str)}
 
         numbers = NumberStyle(decimal_marks(texts((*NUMERIC_KINDS, "when"))), self.separator)
@@ -166,7 +166,7 @@ def parse_rows(table: Table, style: Style) -> None:
     first_rows: dict[tuple[object, ...], int] = {}
     kept = []
     for row in table.rows:
-        key = tuple(row.values[name] for name in table.schema.key)
+        key = tuple(map(row.values.__getitem__, table.schema.key))
         if None in key:
             table.is_whole = False
         elif first_rows.setdefault(key, row.number) != row.number:

@@ -23,6 +23,7 @@ from renewal_mzn.case.model import (
 )
 from renewal_mzn.case.routes import with_routes
 from renewal_mzn.errors import Fault, InputError, bad_input
+from renewal_mzn.phrases import counted
 
 
 @dataclass(frozen=True)
@@ -149,9 +150,8 @@ def shape_of(size: str, **overrides: int | None) -> Size:
     shape = replace(SIZES[size], **given)
     tasks = shape.projects * shape.tasks_per_project
     if shape.tasks_per_project > shape.periods:
-        problem = (
-            f"a project's {math.ceil(shape.tasks_per_project)} tasks do not fit in {shape.periods} periods"
-        )
+        periods = counted(shape.periods, "period")
+        problem = f"a project's {math.ceil(shape.tasks_per_project)} tasks do not fit in {periods}"
         raise bad_input(problem, "raise --periods or lower --tasks-per-project")
     # Each task has up to three rows of blockings.
     if 3 * tasks > limits.ROWS or tasks * shape.periods > limits.TASK_PERIODS:

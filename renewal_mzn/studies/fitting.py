@@ -10,6 +10,8 @@ import numpy as np
 from scipy.optimize import nnls
 from scipy.stats import rankdata
 
+from renewal_mzn.phrases import counted
+
 _RESAMPLES = 200
 _WIDE_INTERVAL = 0.5  # half of all that ζ can be
 _POOR_R_SQUARED = 0.5
@@ -85,7 +87,9 @@ def doubt_about_coordination(blocking: np.ndarray, traffic: np.ndarray, interval
 def doubts_about_fit(before: dict, after: dict, held_out: int) -> list[str]:
     doubts = []
     if held_out < _ENOUGH_HELD_OUT:
-        doubts.append(f"Only {held_out} schedules were held out, so the scores are rough.")
+        doubts.append(
+            f"Only {counted(held_out, 'schedule was', 'schedules were')} held out, so the scores are rough."
+        )
     if after["r_squared"] is None:
         doubts.append("All held-out schedules have the same traffic cost, so there is nothing to predict.")
     elif after["r_squared"] < _POOR_R_SQUARED:

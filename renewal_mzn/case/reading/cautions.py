@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from itertools import product
 
-from renewal_mzn.case.model import Case, Rule
+from renewal_mzn.case.model import Case, Rule, Task
 from renewal_mzn.case.timing import clipped, rule_spans, selected_periods
 from renewal_mzn.sheets.findings import listed, shown
 from renewal_mzn.sheets.spelling import folded
@@ -52,8 +52,9 @@ def _twin_links(case: Case) -> Iterator[str]:
 
 def _twin_tracks(case: Case) -> Iterator[str]:
     spellings: dict[str, dict[str, None]] = defaultdict(dict)
-    for owner in case.tasks + case.rules:
-        for track in filter(None, (blocking.track for blocking in owner.blockings)):
+    owners: tuple[Task | Rule, ...] = (*case.tasks, *case.rules)
+    for track in dict.fromkeys(blocking.track for owner in owners for blocking in owner.blockings):
+        if track:
             spellings[folded(track)][shown(track)] = None
     if alike := [" and ".join(names) for names in spellings.values() if len(names) > 1]:
         yield f"The tracks {listed(alike, 3)} differ, and so add up. If they are one, spell them alike."

@@ -59,7 +59,7 @@ def _rules_of(table: Table, row: Row, links: Mapping[str, Row], booking: Booking
         capacity = links[rule.link]["capacity"] if rule.link else None
         if kind == "reserve" and capacity is not None and value > capacity:
             problem = f"the reserve of {shown(value)} is above the link's capacity of {shown(capacity)}"
-            table.fault(row, "value", problem, f"reserve at most {shown(capacity)} trains per hour")
+            table.fault(row, "value", problem, f"reserve at most {shown(capacity)}")
         if (
             kind in ("budget", "work_cost")
             and isinstance(value, Share)

@@ -38,7 +38,7 @@ def read_shifts(table: Table, row: Row) -> Shifts | None:
         table.fault(row, given[-1], "a shift is shorter than a minute", "give its length in hours")
     elif by_clock is not None and abs((hours - by_clock + 12) % 24 - 12) > _MINUTE:
         problem = (
-            f"a shift of {shown(hours)} hours from {clock_text(begin)} does not end at {clock_text(end)}"
+            f"a shift of {counted(hours, 'hour')} from {clock_text(begin)} does not end at {clock_text(end)}"
         )
         table.fault(row, "shift_hours", problem, "clear to_hour or shift_hours")
     elif hours > gap and row["duration"] not in (1, Duration(1, "shifts")):

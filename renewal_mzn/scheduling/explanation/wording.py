@@ -127,11 +127,13 @@ def _about_rule(case: Case, rule: Rule, tasks: Sequence[Task]) -> str:
         who = " ".join(filter(None, [rule.project, rule.task]))
         return f"Work{f' of {who}' if who else ''}{f' on {rule.link}' if rule.link else ''} is banned {when}."
     if rule.kind == "restriction":
-        taken = listed(f"{each.amount:.10g} trains per hour from {_side(each)}" for each in rule.blockings)
+        taken = listed(
+            f"{counted(each.amount, 'train')} per hour from {_side(each)}" for each in rule.blockings
+        )
         return f"A fixed restriction takes {taken} {when}."
     if rule.kind == "reserve":
         if rule.link is None:
-            return f"Every link keeps {value} trains per hour for traffic {when}."
+            return f"Every link keeps {counted(rule.value, 'train')} per hour for traffic {when}."
         capacity = case.link_by_name[rule.link].capacity
         kept = f"{rule.link} keeps {value} of its {capacity:g} trains per hour for traffic {when}."
         return kept + _blockers({rule.link}, tasks)

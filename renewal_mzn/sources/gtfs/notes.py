@@ -66,7 +66,10 @@ def findings(case: Case, timetable: Timetable, network: Network) -> list[str]:
     if joined := [f"{one.name} and {other.name}" for _, one, other in timetable.stations.guesses()]:
         notes.append(f"Stops that lie close together were joined into one station: {listed(joined, 4)}.")
     if len(pieces := _pieces(network)) > 1:
-        small = [f"{len(piece)} nodes at {timetable.stations.nodes[min(piece)].name}" for piece in pieces[1:]]
+        small = [
+            f"{counted(len(piece), 'node')} at {timetable.stations.nodes[min(piece)].name}"
+            for piece in pieces[1:]
+        ]
         notes.append(f"The network is in {len(pieces)} pieces. Apart from the largest: {listed(small, 4)}.")
     return [*notes, _evidence(network)]
 

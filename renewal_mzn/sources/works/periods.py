@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 
+from renewal_mzn.phrases import counted
 from renewal_mzn.sheets.weekdays import is_weekday
 from renewal_mzn.sources.works.dates import DateReader, Period, Read, names_week
 from renewal_mzn.sources.works.map import plain
@@ -40,7 +41,9 @@ def pairs(reader: DateReader, starts: str, ends: str, end_year: int | None) -> l
     """A cell of starts and a cell of ends, in the same order."""
     firsts, lasts = ([item for line in _lines(text) for item in _items(line)] for text in (starts, ends))
     if len(firsts) != len(lasts):
-        raise LeftOut("unreadable dates", f"there are {len(firsts)} starts and {len(lasts)} ends")
+        raise LeftOut(
+            "unreadable dates", f"it has {counted(len(firsts), 'start')} and {counted(len(lasts), 'end')}"
+        )
     reader = _with_year_of(reader, f"{ends} {starts}")
 
     def pair(start: Period, text: str) -> Period:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from functools import cached_property
 
+from renewal_mzn.phrases import counted
 from renewal_mzn.sheets.cells import Style, parse_cell
 from renewal_mzn.sheets.columns import Column
 from renewal_mzn.sheets.findings import Refusal, shown
@@ -130,7 +131,7 @@ class RowTimes:
         text, count = self.cells.first(name), len(self.periods)
         lines = [line.strip() for line in re.split("[\n;]", text) if line.strip()] or [""]
         if len(lines) not in (1, count):
-            detail = f"there are {len(lines)} times in {shown(text)} for {count} periods"
+            detail = f"there are {len(lines)} times in {shown(text)} for {counted(count, 'period')}"
             raise LeftOut("unreadable times", detail)
         return lines[index % len(lines)]
 

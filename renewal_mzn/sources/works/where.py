@@ -9,6 +9,7 @@ from itertools import pairwise, permutations
 from renewal_mzn.case.booking import book
 from renewal_mzn.case.model import Blocking
 from renewal_mzn.case.places import Places
+from renewal_mzn.phrases import counted
 from renewal_mzn.sheets.findings import Refusal, shown
 from renewal_mzn.sheets.grid import Share
 from renewal_mzn.sheets.spelling import closest_name, folded
@@ -76,7 +77,9 @@ class SiteReader:
         firsts, lasts = (self._listed(cells.first(name)) for name in ("from", "to"))
         via = self._listed(cells.first("via"))[:1]
         if firsts and lasts and len(firsts) != len(lasts):
-            raise LeftOut("no known place", f"it has {len(firsts)} places in from and {len(lasts)} in to")
+            raise LeftOut(
+                "no known place", f"it has {counted(len(firsts), 'place')} in from and {len(lasts)} in to"
+            )
         if lasts and not firsts:
             raise LeftOut("no known place", f"it ends at {shown(lasts[0])}, but begins nowhere")
         ways = [[first, *via, last] for first, last in zip(firsts, lasts or firsts, strict=True)]
