@@ -34,6 +34,10 @@ class Footprint:
 
 
 def footprint(case: Case, task: Task, start: int) -> Footprint:
+    if task.shifts is None:  # the short way, since the checker asks this of every task of every schedule
+        end, settings = start + task.duration - 1, case.settings
+        span = settings.period_hours * np.array([[start - 1.0, end]])
+        return Footprint(start, end, span, np.arange(max(start, 1) - 1, min(end, settings.periods)) + 1)
     prints = Footprints(case, task, start, start)
     at, spans = np.array([start]), prints.spans(start)
     first = int(period_at(prints.begin_hours(at), case.settings)[0])

@@ -33,6 +33,7 @@ class Budgets:
         spans = [
             joined(length * (np.flatnonzero(mask)[:, None] + np.array([0.0, 1.0]))) for mask in self.masks
         ]
+        self._plain_duration = np.array([each.task.duration * each.is_plain for each in placements], int)
         self._periods_worked = {  # by task that is not plain, then budget and start
             task: np.array([each.footprints.hours_in(held, each.starts + each.overhang) for held in spans])
             / length
@@ -54,10 +55,15 @@ class Budgets:
             worked = self._periods_worked[task][:, placement.starts.searchsorted(starts)]
         return self.rate[task] * worked
 
-    def spent(self, tasks: Sequence[int], starts: np.ndarray) -> np.ndarray:
+    def spent(self, tasks: range | np.ndarray, starts: np.ndarray) -> np.ndarray:
         """By budget: what some tasks spend together, each at its start."""
-        each = (self.spends(task, start)[:, 0] for task, start in zip(tasks, starts[:, None], strict=True))
-        return sum(each, np.zeros(len(self)))
+        worked = self._passed.take(starts - 1 + self._plain_duration[tasks], axis=1)
+        worked -= self._passed.take(starts - 1, axis=1)
+        spent = worked @ self.rate[tasks]
+        for task, start in zip(tasks, starts[:, None], strict=True) if self._periods_worked else ():
+            if task in self._periods_worked:
+                spent += self.spends(task, start)[:, 0]
+        return spent
 
     def priced(self, prices: np.ndarray, task: int, starts: np.ndarray) -> np.ndarray:
         """By start, at a price for each budget."""

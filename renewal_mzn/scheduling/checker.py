@@ -108,28 +108,34 @@ class _Checker:
                     )
 
     def windows(self, task: Task) -> Iterator[Violation]:
-        given, horizon = self.starts[task.key], self.case.settings.periods
-        start, end = self.work.start(task), self.work.end(task)
-        sides = (
-            [] if given == task.start else [("horizon", "the horizon", 1, horizon, start < 1, end > horizon)]
-        )
-        for rule, name, window in (
+        start, end, horizon = self.work.start(task), self.work.end(task), self.case.settings.periods
+        frames = [
             ("project_window", "its project's window", self.case.project_by_name[task.project]),
             ("task_window", "its window", task),
-        ):
-            if window.earliest is not None or window.latest is not None:
-                prints, at = Footprints(self.case, task, given, given), np.array([given])
-                is_early, is_late = prints.is_early(window, at)[0], prints.is_late(window, at)[0]
-                sides.append((rule, name, window.earliest or 0, window.latest or 0, is_early, is_late))
-        for rule, name, earliest, latest, is_early, is_late in sides:
-            if is_early:
-                yield self.about(
-                    task, rule, f"starts in {self.when(start)}, before {name} opens in {self.when(earliest)}"
-                )
-            if is_late:
-                yield self.about(
-                    task, rule, f"ends in {self.when(end)}, after {name} closes in {self.when(latest)}"
-                )
+        ]
+        sides = [(rule, name, *self.overstepped(task, window)) for rule, name, window in frames]
+        if self.starts[task.key] != task.start:  # the horizon cuts a pinned task
+            sides.insert(
+                0, ("horizon", "the horizon", 1 if start < 1 else None, horizon if end > horizon else None)
+            )
+        for rule, name, opens, closes in sides:
+            if opens is not None:
+                problem = f"starts in {self.when(start)}, before {name} opens in {self.when(opens)}"
+                yield self.about(task, rule, problem)
+            if closes is not None:
+                problem = f"ends in {self.when(end)}, after {name} closes in {self.when(closes)}"
+                yield self.about(task, rule, problem)
+
+    def overstepped(self, task: Task, window: Project | Task) -> tuple[int | None, int | None]:
+        """The window's `earliest` and `latest`, each only if the task lies beyond it."""
+        opens, closes, start = window.earliest, window.latest, self.starts[task.key]
+        if task.shifts is None or opens is closes is None:
+            is_early = opens is not None and start < opens
+            is_late = closes is not None and self.work.end(task) > closes
+        else:
+            prints, at = Footprints(self.case, task, start, start), np.array([start])
+            is_early, is_late = prints.is_early(window, at)[0], prints.is_late(window, at)[0]
+        return opens if is_early else None, closes if is_late else None
 
     def start(self, task: Task) -> Iterator[Violation]:
         given, start = self.starts[task.key], self.work.start(task)

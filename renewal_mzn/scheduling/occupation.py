@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 
 from renewal_mzn.case.footprints import footprint
-from renewal_mzn.case.model import Case, Project, Rule, Starts, Task
-from renewal_mzn.case.timing import hours_before, selected_periods
+from renewal_mzn.case.model import Blocking, Case, Project, Rule, Starts, Task
+from renewal_mzn.case.timing import hours_before, rule_spans, selected_periods
 
 
 class Occupation:
@@ -28,6 +28,17 @@ class Occupation:
                 for period in self.periods(task):
                     use[resource][period] += amount
         return use
+
+    @cached_property
+    def blockings(self) -> dict[str, list[tuple[Task | Rule, Blocking, np.ndarray]]]:
+        """By link: each blocking, after its task or restriction and before its spans, which are not cut."""
+        works: list[tuple[Task | Rule, np.ndarray]] = [(t, self.footprints[t.key].spans) for t in self.tasks]
+        works += [(rule, rule_spans(rule, self.case.settings)) for rule in self.case.rules_of("restriction")]
+        by_link = defaultdict(list)
+        for source, spans in works:
+            for blocking in source.blockings:
+                by_link[blocking.link].append((source, blocking, spans))
+        return by_link
 
     def periods(self, task: Task) -> list[int]:
         return self.footprints[task.key].periods.tolist()

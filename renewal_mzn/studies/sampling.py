@@ -7,6 +7,7 @@ import numpy as np
 
 from renewal_mzn.case.model import Case, Starts
 from renewal_mzn.scheduling.checker import check
+from renewal_mzn.scheduling.costless import without_costs
 from renewal_mzn.scheduling.feasibility import is_hopeless
 from renewal_mzn.scheduling.problem import Problem
 from renewal_mzn.scheduling.search.chain import chains_of
@@ -83,20 +84,9 @@ class Sampler:
 def _with_blocking_as_only_cost(case: Case) -> Case:
     """Any other price would draw every sample to the same periods."""
     blocking = case.settings.periods * sum(each.amount for task in case.tasks for each in task.blockings)
+    bare, price = without_costs(case, but="blocking"), _NEVER_WORTH_CANCELLING * blocking
     return replace(
-        case,
-        settings=replace(
-            case.settings, disruption_cost=1, coordination=1, disturbed_period_cost=0, move_cost=0
-        ),
-        projects=tuple(
-            replace(
-                project,
-                cancel_cost=None if project.cancel_cost is None else _NEVER_WORTH_CANCELLING * blocking,
-                deferral_cost=0,
-                benefit=0,
-                choice_cost=0,
-            )
-            for project in case.projects
-        ),
-        rules=tuple(rule for rule in case.rules if rule.kind not in ("work_cost", "blocking_weight")),
+        bare,
+        projects=tuple(p if p.cancel_cost is None else replace(p, cancel_cost=price) for p in bare.projects),
+        rules=tuple(rule for rule in bare.rules if rule.kind != "blocking_weight"),
     )

@@ -1,4 +1,4 @@
-"""Works as they are booked: every formulation and the search find the least estimate that brute force does."""
+"""Works as they are booked: every formulation and the search agree with brute force."""
 
 import tracemalloc
 from dataclasses import replace

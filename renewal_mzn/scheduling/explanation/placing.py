@@ -25,7 +25,7 @@ class Surroundings:
         for task in np.flatnonzero(schedule).tolist():
             self.use[:, problem.placements[task].periods(schedule[task])] += problem.needs[task, :, None]
             self.links.move(task, schedule[task], 1)
-            self.spending.move(task, schedule[task], 1)
+        self.spending.move(np.flatnonzero(schedule), schedule[schedule > 0], 1)
 
     def in_the_way(self, project: int, chain: Chain) -> list[str] | None:
         """Rules that together leave the project no place; none if it has one; None if that is unsettled."""

@@ -66,7 +66,6 @@ class Draft:
             if others or chains[way].width > 1 or not problem.jobs[job].must_do
         ]
         self.links, self.spending, self.order = RuledLinks(problem), Spending(problem), Order(problem)
-        self._has_task_rules = bool(problem.link_rules.tasks or len(problem.budgets))
 
         self.schedule = np.zeros(len(problem.duration), int)
         self.use = np.zeros((len(problem.available), problem.periods))  # by resource and period
@@ -149,15 +148,14 @@ class Draft:
         self._project_cost[project] = chain.cost_at(self.own_cost[project], starts)
 
     def _book(self, project: int, placed: _Placed, sign: int) -> None:
-        work, use = placed.work, self.use.reshape(-1)
+        tasks, work, use = self.chains[project].tasks, placed.work, self.use.reshape(-1)
         self.ways_done[self.problem.job_of[project]] += sign
         use[placed.cells] += sign * placed.amounts
         if self._period_cost:
             self._at_work[work.periods] += sign
-        if self._has_task_rules:
-            for task, start in zip(self.chains[project].tasks, work.starts.tolist(), strict=True):
-                self.links.move(task, start, sign)
-                self.spending.move(task, start, sign)
+        self.spending.move(tasks, work.starts, sign)
+        for task, start in zip(tasks, work.starts.tolist(), strict=True) if self.links.pattern else ():
+            self.links.move(task, start, sign)
 
     def load(self, schedule: np.ndarray) -> None:
         for project in np.unique(self.problem.project_of[schedule != self.schedule]).tolist():
@@ -246,8 +244,9 @@ class Draft:
         costs = chain.by_delay(by_period)
         costs += self.own_cost[project]
         costs += by_delay
-        if self.links.pattern:
-            costs += self.breach_cost * chain.tabulate(self._link_breaches)
+        for w, task in enumerate(chain.tasks) if self.links.pattern else ():
+            if task in self.links.pattern:
+                costs[w, chain.starts[w] - chain.soonest[w]] += self.breach_cost * self._link_breaches(task)
         if self.problem.after:
             self._add_order(project, costs)
         return costs
@@ -263,9 +262,8 @@ class Draft:
             costs += over * (self.breach_cost * self.pain[span])
         return needs.has @ costs
 
-    def _link_breaches(self, task: int, starts: np.ndarray) -> np.ndarray:
-        if task not in self.links.pattern:
-            return np.zeros(len(starts))
+    def _link_breaches(self, task: int) -> np.ndarray:
+        """By start."""
         pain = self.pain[self.problem.link_rules.period[self.links.pattern[task]]]
         return self.links.by_start(task, pain * sum(clashes for _, clashes in self.links.clashes(task)))
 

@@ -19,20 +19,36 @@ class RuledLinks:
     def __init__(self, problem: Problem) -> None:
         self.rules, tracks = problem.link_rules, problem.tracks
         rules, self._periods, self._starts = self.rules, problem.periods, problem.starts
-        piles = sorted({tracks.pile[track] for track in rules.tracks if tracks.link[track] in rules.room})
-        self.load = Load(tracks, piles, rules.fixed, len(rules))
+        reserved = {tracks.pile[track] for track in rules.tracks if tracks.link[track] in rules.room}
+        self.load = Load(tracks, sorted(reserved.intersection(tracks.adding_piles)), rules.fixed, len(rules))
+        # On the other piles, a blocking breaks a reserve or keeps it whatever else is there.
+        lone = {tracks.of_pile[pile][0] for pile in reserved.difference(tracks.adding_piles)}
+        self._lone_breaches = np.zeros(len(rules))  # by moment
+        for track in lone & rules.fixed.keys():
+            self._lone_breaches += rules.fixed[track] > rules.room[tracks.link[track]] + SLACK
         self.count = {link: np.zeros(len(rules), int) for link in rules.apart_from}  # of works, by moment
         for track, amounts in rules.fixed.items():
             if tracks.link[track] in self.count:
                 self.count[tracks.link[track]] |= amounts > 0
-        # By ruled task: the links counted, the moments that it might work, and each start's slice of those.
-        self._links = {
-            i: sorted({tracks.link[t] for t in tracks.taken[i]} & self.count.keys()) for i in rules.tasks
-        }
-        self.pattern = {task: rules.pattern(task) for task in rules.tasks}
-        self._slices = {
-            i: own.searchsorted(rules.reach(i, problem.starts[i])) for i, own in self.pattern.items()
-        }
+
+        # By task that can break a rule:
+        self.pattern: dict[int, np.ndarray] = {}  # the moments that it might work
+        self._slices: dict[
+            int, np.ndarray
+        ] = {}  # by start: the first of those worked, and one beyond the last
+        self._links: dict[int, list[int]] = {}  # those that are counted
+        self._too_large: dict[int, list[tuple[int, np.ndarray]]] = {}  # links, with a mask of the pattern
+        for task in rules.tasks:
+            moments, taken = rules.pattern(task), tracks.taken[task]
+            links = sorted({tracks.link[track] for track in taken} & self.count.keys())
+            too_large = [
+                (tracks.link[track], mask)
+                for track in lone & taken.keys()
+                if (mask := taken[track] > rules.room[tracks.link[track]][moments] + SLACK).any()
+            ]
+            if links or too_large or self.load.blockings[task]:
+                self.pattern[task], self._links[task], self._too_large[task] = moments, links, too_large
+                self._slices[task] = moments.searchsorted(rules.reach(task, problem.starts[task]))
 
     def move(self, task: int, start: int, sign: int) -> None:
         if task in self.pattern:
@@ -50,10 +66,13 @@ class RuledLinks:
         self.load.move(task, moments, sign)
         for link in self._links[task]:
             self.count[link][moments] += sign
+        for _, mask in self._too_large[task]:
+            self._lone_breaches[moments] += sign * mask[first:beyond]
 
     def clashes(self, task: int) -> Iterator[tuple[tuple[int, ...], np.ndarray]]:
         """For each rule on a lifted task: its links, and the breaches at each moment of the pattern."""
         moments = self.pattern[task]
+        yield from (((link,), mask) for link, mask in self._too_large[task])
         for row, reached in self.load.with_task(task, moments).items():
             link = self.load.link[row]
             yield (link,), reached > self.rules.room[link][moments] + SLACK
@@ -75,7 +94,7 @@ class RuledLinks:
         """By period."""
         if not self.rules.tracks:
             return 0.0
-        breaches = np.zeros(len(self.rules))
+        breaches = self._lone_breaches.copy()
         for one, other in self.rules.apart:
             breaches += self.count[one] * self.count[other]
         for link, totals in zip(self.load.link, self.load.totals, strict=True):
@@ -88,9 +107,9 @@ class Spending:
         self.budgets = problem.budgets
         self.left = self.budgets.limits * (1 + _BUDGET_ROUNDING)  # by budget
 
-    def move(self, task: int, start: int, sign: int) -> None:
+    def move(self, tasks: range | np.ndarray, starts: np.ndarray, sign: int) -> None:
         if len(self.left):
-            self.left -= sign * self.budgets.spends(task, np.array([start]))[:, 0]
+            self.left -= sign * self.budgets.spent(tasks, starts)
 
     def breaches(self, added: np.ndarray | float = 0) -> np.ndarray:
         """By budget: 0 within it, and from 1 up beyond it."""
