@@ -4,7 +4,7 @@ A project's tasks never overlap, so what it adds to each period is independent o
 resource peaks and budgets are not sums over periods, and they are steered by prices.
 """
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from functools import partial
 from typing import NamedTuple
 
@@ -195,9 +195,9 @@ class Draft:
 
     # Finding a lifted job's place
 
-    def best_way(self, job: int, noise: Noise = lambda project: 0.0, among: Sequence[int] = ()) -> Way | None:
+    def best_way(self, job: int, noise: Noise = lambda project: 0.0) -> Way | None:
         """The cheapest way and starts under `noise`, or None if cancelling is cheaper still."""
-        problem, ways = self.problem, among or self.ways[job]
+        problem, ways = self.problem, self.ways[job]
         if len(ways) == 1 and problem.jobs[job].must_do:
             return Way(ways[0], self._best_starts(ways[0], noise(ways[0]))[0])
         options = []
