@@ -46,7 +46,8 @@ def key_of(*parts: str | bytes | np.ndarray) -> str:
 def program_key() -> str:
     """Changes with whatever could change an entry: the model's text, our code, or a numerical library."""
     package = Path(__file__).parent
-    files = [MODELS / "traffic" / "route.mzn", *package.glob("*.py"), *package.parent.glob("solving/*.py")]
+    files = [MODELS / "traffic" / "route.mzn", *package.glob("*.py"), *package.glob("templates/*.j2")]
+    files += package.parent.glob("solving/*.py")
     return key_of(
         *(file.read_bytes() for file in sorted(files)), *map(version, ("highspy", "numpy", "scipy"))
     )

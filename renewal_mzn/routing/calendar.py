@@ -16,6 +16,7 @@ from renewal_mzn.solving.clock import Clock, OutOfTime
 from renewal_mzn.solving.processes import usable_cores
 from renewal_mzn.solving.solvers import Solver
 from renewal_mzn.solving.workers import LocalWorkers, Workers
+from renewal_mzn.solving.workers.threads import ThreadWorkers
 
 Models = Mapping[int, DayModel]
 _Job = tuple[int, Sequence[Closures]]  # a pattern, and closures with any variants of them
@@ -55,6 +56,8 @@ class TrafficCalendar:
         self.cache = DiskCache.of_user()
         self._compiled: tuple[DayLayout, Cohorts, str] | None = None  # for all patterns, with the cache's key
         self._known: dict[tuple[int, bytes, bool], DayOutcome] = {}
+        self._threads = ThreadWorkers(min(self.workers.count, usable_cores()))
+        self._has_processes = False  # whether it has started the local workers
         self.days_routed = 0
 
     def cycle_of(self, day: int) -> int:
@@ -90,12 +93,13 @@ class TrafficCalendar:
                 layout.with_demand(self._demand[pattern]), cohorts, per_period, clock, self.cache, key
             )
 
-        with ThreadPoolExecutor(min(self.workers.count, usable_cores())) as pool:
+        with ThreadPoolExecutor(self._threads.count) as pool:
             self.models = self.models | dict(zip(missing, pool.map(model, missing), strict=True))
 
     def _start_workers(self, layout: DayLayout, clock: Clock) -> None:
         if isinstance(self.workers, LocalWorkers) and len(layout.departure_route) > LARGEST_WHOLE:
             list(self.workers.map(_load_code, None, range(self.workers.count), clock))
+            self._has_processes = True
 
     @property
     def is_large(self) -> bool:
@@ -177,14 +181,15 @@ class TrafficCalendar:
             yield position, arrays
 
     def _workers_for(self, batch: Sequence[_Job]) -> Workers:
-        """This process, where other local ones would not pay."""
-        arcs = [len(self.models[pattern].usual_flow) for pattern, _ in batch]
+        """Local processes take a second to start, and a moment to reach. Some batches are done before."""
+        if not isinstance(self.workers, LocalWorkers) or self.is_large and self._has_processes:
+            return self.workers
+        arcs = [len(self.models[pattern].usual_flow) for pattern, variants in batch for _ in variants]
+        if self.is_large:
+            self._has_processes = sum(arcs) >= TUNING.smallest_large_batch
+            return self.workers if self._has_processes else self._threads
         is_much = sum(arcs) >= TUNING.smallest_batch and max(arcs) >= TUNING.smallest_sent
-        return (
-            self.workers
-            if self.is_large or is_much or not isinstance(self.workers, LocalWorkers)
-            else Workers()
-        )
+        return self.workers if is_much else Workers()
 
     def forget_all_but(self, outcomes: Iterable[DayOutcome]) -> None:
         """Keep memory level during a long search."""

@@ -42,8 +42,8 @@ class Cohorts(NamedTuple):
     use_amount: np.ndarray
 
 
-def _data(layout: DayLayout) -> str:
-    """Data for the route model in which one train of each relation leaves in the first period."""
+def _first_cohorts(layout: DayLayout) -> DayLayout:
+    """The layout in which one train of each relation leaves in the first period."""
     first = layout.with_demand([Demand(relation.name, 0, 0, 1) for relation in layout.relations])
     per_day = layout.periods // layout.days
     journey = math.ceil(layout.leaves.max()) + max(layout.max_wait) + 1
@@ -51,17 +51,18 @@ def _data(layout: DayLayout) -> str:
     first.days = min(layout.days + 1, math.ceil(journey / per_day))
     first.periods = first.days * per_day
     first.track_side = np.arange(len(layout.tracks))  # so that a row's capacity variable tells its track
-    return first.dzn(np.ones((len(layout.tracks), first.periods)), capacity_fixed=False)
+    return first
 
 
 def compiled(
     layout: DayLayout, clock: Clock, cache: DiskCache, meanwhile: Callable[[], object]
 ) -> tuple[Cohorts, str]:
     """The cohorts and their key in the cache. `meanwhile` is called while MiniZinc works, if it has to."""
-    data, compiler = _data(layout), minizinc_executable()
-    key = key_of(program_key(), str((compiler, compiler.stat().st_mtime)), data)
+    first, compiler = _first_cohorts(layout), minizinc_executable()
+    key = key_of(program_key(), str((compiler, compiler.stat().st_mtime)), *first.content())
 
     def work_out() -> Cohorts:
+        data = first.dzn(np.ones((len(first.tracks), first.periods)), capacity_fixed=False)
         with ThreadPoolExecutor(1) as pool:
             flat = pool.submit(driver.compile_linear, ROUTE_MODEL, [data], clock)
             meanwhile()

@@ -173,6 +173,12 @@ class DayLayout:
             (np.ones(len(links)), (links, routes)), (self.link_count, len(self.route_names))
         )
 
+    def content(self) -> Iterator[str | np.ndarray]:
+        """All that goes into `dzn`, but for the names. It is far quicker to hash than that text to write."""
+        prices = [(relation.cancel_cost, relation.delay_cost) for relation in self.relations]
+        yield str((self.days, self.periods, self.max_wait, prices))
+        yield from (value for _, value in sorted(vars(self).items()) if isinstance(value, np.ndarray))
+
     def dzn(self, remaining: np.ndarray, *, capacity_fixed: bool = True, named: bool = False) -> str:
         slot = self.departure_route * self.periods + self.departure_period
         return render(

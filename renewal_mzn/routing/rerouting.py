@@ -6,6 +6,7 @@ it is overloaded, or has a price although it is no longer full. When nothing joi
 of the whole day hold. Nothing is kept from one day to the next, so the order of days does not matter.
 
 A limit is a capacity row of the network or, numbered after those, the trains that a demand has to move.
+A change is to take an arc or, numbered after those, to leave a demand's usual flow.
 """
 
 from collections.abc import Sequence
@@ -45,11 +46,11 @@ class Disturbance:
         self.prices = np.append(usual.prices, np.zeros(demands))  # by limit
         demand_use = self.shares @ network.use_by_arc  # by demand and capacity row, per train
         self.crossing = sparse.csr_array(demand_use.T)  # by capacity row and demand
-        # By arc, then by demand, and by limit: what one train changes by taking the arc, or by leaving the
-        # demand's usual flow.
+        # By change and limit, per train, and the other way round.
         self.effects = sparse.block_array(
             [[network.use_by_arc, None], [-demand_use, sparse.eye_array(demands)]], format="csr"
         )
+        self.effects_on = sparse.csr_array(self.effects.T)
         self.is_only_way = self.shares.sum(axis=0) > 1 - _ROUNDING  # by arc: its whole demand takes it
 
     def solve(self, capacity: np.ndarray) -> Routed:
@@ -89,8 +90,7 @@ class _Moves:
         # By move.
         self.column, self.demand = np.zeros(0, int), np.zeros(0, int)
         self.moved = np.zeros(0)  # trains
-        self.paths = sparse.csr_array((0, len(self.arc_prices)))  # and by arc
-        self.loads = sparse.csr_array((0, limits))  # and by limit: the change per train
+        self.changes = sparse.csr_array((0, start.effects.shape[0]))  # and by change: 1 for those it makes
 
     def fork(self) -> "_Moves":
         other = copy(self)
@@ -108,8 +108,8 @@ class _Moves:
             self._solve()
         while self._grow():
             self._solve()
-        taken = np.bincount(self.demand, self.moved, len(trains))
-        flow = start.usual.flow + self.moved @ self.paths - taken @ start.shares
+        on_arcs, off_usual = np.split(self.moved @ self.changes, [len(cost)])
+        flow = start.usual.flow + on_arcs - off_usual @ start.shares
         prices = (start.prices + self.added_price)[: len(capacity)]
         return Routed(np.maximum(flow, 0), np.maximum(prices, 0))
 
@@ -118,7 +118,7 @@ class _Moves:
         if np.array_equal(arc_prices, self.arc_prices):
             return False
         self.arc_prices = arc_prices
-        set_costs(self.highs, self._move_costs(self.paths, self.demand), self.column)
+        set_costs(self.highs, self.changes @ self._change_prices(), self.column)
         return True
 
     def _set_room(self, room: np.ndarray) -> bool:
@@ -141,7 +141,7 @@ class _Moves:
         arc_prices = self.arc_prices + network.use_by_arc @ self.added_price[: len(network.slot)]
         from_node, via_arc = network.cheapest(arc_prices)
         to_beat = self.start.shares @ arc_prices  # by demand: the price of the best way that it has
-        np.minimum.at(to_beat, self.demand, self.paths @ arc_prices)
+        np.minimum.at(to_beat, self.demand, self.changes @ np.append(arc_prices, np.zeros(len(to_beat))))
         demand, price = network.demand[first], via_arc[first]  # by first arc
         is_better = price * (1 + _ROUNDING) < to_beat[demand] - _WORTH_A_COLUMN
         unsettled = self._unsettled() & (self.row == _ABSENT)
@@ -158,7 +158,7 @@ class _Moves:
     def _solve(self) -> None:
         solution = solved(self.highs)
         self.moved = np.array(solution.col_value)[self.column]
-        self.added_load = self.moved @ self.loads
+        self.added_load = self.start.effects_on @ (self.moved @ self.changes)
         self.added_price = np.append(np.negative(solution.row_dual), 0)[self.row]  # 0 if _ABSENT
 
     def _unsettled(self) -> np.ndarray:
@@ -177,8 +177,8 @@ class _Moves:
         is_crossing[crossing.indices[np.repeat(limits[: crossing.shape[0]], np.diff(crossing.indptr))]] = True
         return is_crossing
 
-    def _move_costs(self, paths: sparse.csr_array, demands: np.ndarray) -> np.ndarray:
-        return paths @ self.arc_prices - (self.start.shares @ self.arc_prices)[demands]
+    def _change_prices(self) -> np.ndarray:
+        return np.append(self.arc_prices, -(self.start.shares @ self.arc_prices))
 
     def _bounds(self, limits: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         return np.where(self.start.prices[limits] > 0, self.room[limits], -np.inf), self.room[limits]
@@ -188,13 +188,16 @@ class _Moves:
             return
         network, count = self.network, len(first_arcs)
         demands, paths = network.demand[first_arcs], network.paths(first_arcs, from_node, via_arc)
-        left = np.insert(paths.indices, paths.indptr[1:], len(network.cost) + demands)
-        changes = np.ones(len(left)), left, paths.indptr + np.arange(count + 1)
-        loads = sparse.csr_array(changes, (count, self.start.effects.shape[0])) @ self.start.effects
+        arcs_and_demand = np.insert(paths.indices, paths.indptr[1:], len(network.cost) + demands)
+        changes = sparse.csr_array(
+            (np.ones(len(arcs_and_demand)), arcs_and_demand, paths.indptr + np.arange(count + 1)),
+            (count, self.changes.shape[1]),
+        )
+        loads = changes @ self.start.effects  # by move and limit
         entries = np.flatnonzero(self.row[loads.indices] != _ABSENT)
         self.column = np.append(self.column, self.highs.getNumCol() + np.arange(count))
         self._add_columns(
-            self._move_costs(paths, demands),
+            changes @ self._change_prices(),
             network.trains[demands],
             Rows(
                 loads.data[entries], self.row[loads.indices[entries]], np.searchsorted(entries, loads.indptr)
@@ -203,7 +206,7 @@ class _Moves:
         self.has_move[first_arcs] = True
         self.moves_on = self.moves_on + np.bincount(loads.indices, minlength=len(self.row))
         self.demand, self.moved = np.append(self.demand, demands), np.append(self.moved, np.zeros(count))
-        self.paths, self.loads = _stacked(self.paths, paths), _stacked(self.loads, loads)
+        self.changes = sparse.vstack([self.changes, changes], "csr")
 
     def _add_rows(self, wanted: np.ndarray) -> None:
         """Add the limits `wanted`, and those that would be next. One move alone keeps within its demand."""
@@ -212,11 +215,10 @@ class _Moves:
         is_new = (wanted | self._priced_and_touched() | has_several_moves) & (self.row == _ABSENT)
         limits = np.flatnonzero(is_new)
         self.row[limits] = self.highs.getNumRow() + np.arange(len(limits))
-        entries = np.flatnonzero(is_new.take(self.loads.indices))
-        entries = entries[np.argsort(self.loads.indices[entries], kind="stable")]
-        columns = self.column[np.searchsorted(self.loads.indptr, entries, "right") - 1]
-        starts = np.append(np.searchsorted(self.loads.indices[entries], limits), len(entries))
-        add_rows(self.highs, Rows(self.loads.data[entries], columns, starts), *self._bounds(limits))
+        loads = self.start.effects_on[limits] @ self.changes.T  # by limit and move
+        add_rows(
+            self.highs, Rows(loads.data, self.column[loads.indices], loads.indptr), *self._bounds(limits)
+        )
         # Room left on a priced row costs its usual price. So its dual starts from that price, not from 0.
         priced = limits[self.start.prices[limits] > 0]
         slacks = Rows(np.ones(len(priced)), self.row[priced], np.arange(len(priced) + 1))
@@ -225,13 +227,6 @@ class _Moves:
     def _add_columns(self, costs: np.ndarray, most: np.ndarray, columns: Rows) -> None:
         entries = len(columns.data), columns.indptr[:-1], columns.indices, columns.data
         self.highs.addCols(len(costs), costs, np.zeros(len(costs)), most, *entries)
-
-
-def _stacked(upper: sparse.csr_array, lower: sparse.csr_array) -> sparse.csr_array:
-    """As `sparse.vstack`, in a third of its time."""
-    starts = np.append(upper.indptr, upper.indptr[-1] + lower.indptr[1:])
-    entries = np.append(upper.data, lower.data), np.append(upper.indices, lower.indices), starts
-    return sparse.csr_array(entries, (len(starts) - 1, upper.shape[1]))
 
 
 def _new_highs() -> highspy.Highs:

@@ -10,7 +10,9 @@ class RoutingParams:
     smallest_sent: int = 1000
     """Arcs. A smaller day is solved sooner than it is sent to another process."""
     smallest_batch: int = 300_000
-    """Arcs of all the days asked for at once. Fewer take less time than starting other processes."""
+    """Arcs of all the small days asked for at once. Fewer take less time than starting other processes."""
+    smallest_large_batch: int = 1_000_000
+    """The same for large days, which threads can share nearly as well as processes."""
     reach: float = 0.2
     """Of a demand's cancel cost. A way that is no dearer than its best by this joins before it pays."""
     nearly_full: float = 0.95

@@ -20,6 +20,7 @@ from renewal_mzn.routing.calendar import TrafficCalendar
 from renewal_mzn.routing.rerouting import Disturbance
 from renewal_mzn.solving import driver
 from renewal_mzn.solving.clock import Clock
+from renewal_mzn.solving.workers import LocalWorkers
 from tests.support.random_traffic import closing, random_blockings, random_case
 
 BARE = random_case(1)
@@ -27,11 +28,10 @@ CASE, STARTS = closing(BARE, random_blockings(BARE, np.random.default_rng(3)))
 KEY = key_of("an entry")
 
 
-def routed(case=CASE, starts=STARTS):
+def routed(case=CASE, starts=STARTS, workers=None):
     """Each affected day's cost, flow and prices, to the last bit."""
-    calendar = TrafficCalendar(case)
+    calendar = TrafficCalendar(case, workers)
     outcomes = calendar.route(closures_of(case, starts), Clock())
-    assert any(outcome.extra_cost > 0 for outcome in outcomes.values())
     return {
         cycle: (
             calendar.models[calendar.pattern[cycle]].flow(outcome).tolist(),
@@ -56,7 +56,9 @@ def every_day_is_large():
 
 @pytest.fixture(scope="module")
 def expected():
-    return uncached()
+    days = uncached()
+    assert len(days) > 1 and all(cost > 0 for _, ((cost, _), *_) in days.values())
+    return days
 
 
 @pytest.fixture
@@ -74,6 +76,12 @@ def test_a_second_run_works_nothing_out_and_gives_the_same(folder, expected, mon
     assert routed() == expected
     refuse_work(monkeypatch)
     assert routed() == expected
+
+
+def test_threads_route_a_few_days_to_the_same_result(folder, expected, monkeypatch):
+    routed(CASE, {key: start for key, start in STARTS.items() if start % 2})
+    monkeypatch.setattr(LocalWorkers, "map", lambda *_: pytest.fail("processes were started"))
+    assert routed(workers=LocalWorkers(2)) == expected
 
 
 def test_after_an_edit_only_the_changed_day_is_routed(folder, monkeypatch):
