@@ -23,7 +23,7 @@ from renewal_mzn.solving.clock import Clock
 from renewal_mzn.solving.workers import LocalWorkers
 from tests.support.random_traffic import closing, random_blockings, random_case
 
-BARE = random_case(1)
+BARE = random_case(15)
 CASE, STARTS = closing(BARE, random_blockings(BARE, np.random.default_rng(3)))
 KEY = key_of("an entry")
 
