@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from renewal_mzn.bundle import MODELS
-from renewal_mzn.case.model import Case, Starts
+from renewal_mzn.case.model import Starts
 from renewal_mzn.case.reading.read import CaseSource, read_case
 from renewal_mzn.commands.run import Settings, check_choice, prepare_folder, schedule_from, with_start
 from renewal_mzn.commands.schedule import check_switches
@@ -24,7 +24,7 @@ from renewal_mzn.results.storage import MASTER
 from renewal_mzn.routing.calendar import TrafficCalendar
 from renewal_mzn.routing.day import remaining_capacity
 from renewal_mzn.routing.flow_layout import FLOW_MODELS, FlowLayout
-from renewal_mzn.routing.layout import ROUTE_MODEL, DayLayout, demand_on
+from renewal_mzn.routing.layout import ROUTE_MODEL, DayLayout
 from renewal_mzn.scheduling.exact import FORMULATIONS, Setup, choose
 from renewal_mzn.scheduling.model_data import Bounds, ModelData, Switches
 from renewal_mzn.scheduling.problem import OBJECTIVES, Problem
@@ -109,8 +109,11 @@ def export(
         problem = Problem(case, objective)
         setup = Setup(*choose(problem, formulation, named_solver), switches=switches)
         levels["schedule"] = _upper_level(problem, setup)
-    if demand_on(case, [case.settings.weekday(number)]):
-        levels["traffic"] = _lower_level(case, number, starts, model, bool(cyclic), linear)
+    calendar = TrafficCalendar(case)
+    if (cycle := calendar.cycle_of(number)) in calendar.cycles:
+        levels["traffic"] = _lower_level(calendar, number, starts, model, bool(cyclic), linear)
+        if len(days := calendar.days_of(cycle)) > 1:
+            notes.append(f"The traffic model covers a whole cycle: days {days[0]} to {days[-1]}.")
     elif case.demand:
         notes.append(f"Day {number} has no demand. Choose another with --day to export traffic.")
     if master is not None:
@@ -142,9 +145,10 @@ def _upper_level(problem: Problem, setup: Setup) -> _Level:
     return _Level(setup.model, setup.solver, data)
 
 
-def _lower_level(case: Case, day: int, starts: Starts, model: str, cyclic: bool, solver: Solver) -> _Level:
-    calendar = TrafficCalendar(case)
-    demand = calendar.demand(calendar.cycle_of(day))
+def _lower_level(
+    calendar: TrafficCalendar, day: int, starts: Starts, model: str, cyclic: bool, solver: Solver
+) -> _Level:
+    case, demand = calendar.case, calendar.demand(calendar.cycle_of(day))
     remaining = remaining_capacity(case, closures_on(calendar, starts, day))
     if model not in FLOW_MODELS:
         text = DayLayout(case, demand, calendar.cycle_days).dzn(remaining, named=True)

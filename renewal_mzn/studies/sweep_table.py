@@ -20,7 +20,7 @@ _WORK = (
     "deferral_cost",
     "benefit",
 )
-_FIGURES = {
+_FIGURES: dict[str, tuple[str, ...]] = {
     "plan": ("cost", "bound", "gap", "traffic_cost", *_WORK, "trains_cancelled", "trains_rerouted"),
     "schedule": ("cost", "bound", "gap", "disruption_cost", *_WORK, "blocking_lower", "blocking_upper"),
 }

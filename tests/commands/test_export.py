@@ -134,12 +134,14 @@ def test_works_as_they_are_booked_have_the_estimate_of_schedule(tmp_path):
     assert figure(run(export(BOOKED, tmp_path).commands["schedule"]), "estimate") == approx(least)
 
 
-@pytest.mark.parametrize("cycle_days", [1, 7])
-def test_a_cycle_with_night_shifts_has_the_cost_of_traffic(tmp_path, first_round, cycle_days):
-    options = {"day": 5, "schedule": first_round, "settings": {"cycle_days": cycle_days}}
-    expected = traffic(BOOKED, **options).cost
-    printed = run(export(BOOKED, tmp_path, **options).commands["traffic"])
-    assert expected > 0 and figure(printed, "traffic cost") == approx(expected, abs=1e-4)
+@pytest.mark.parametrize(("cycle_days", "days"), [(1, [5]), (7, range(1, 8))])
+def test_a_cycle_with_night_shifts_has_the_cost_of_traffic(tmp_path, first_round, cycle_days, days):
+    case = read_case(BOOKED, {"cycle_days": cycle_days})
+    expected = sum(traffic(case, day=day, schedule=first_round, threads=1).cost for day in days)
+    exported = export(case, tmp_path, day=5, schedule=first_round)
+    assert expected > 0
+    assert figure(run(exported.commands["traffic"]), "traffic cost") == approx(expected, abs=1e-4)
+    assert ("days 1 to 7" in str(exported)) == (cycle_days == 7)
 
 
 @pytest.mark.parametrize(
