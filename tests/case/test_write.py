@@ -178,3 +178,16 @@ def test_the_documentation_follows_the_schema():
         assert f"### {title}\n\n{introduction}\n\n{table}\n\n" in page
     for what, limit in limits.STATED.items():
         assert f"| {what} | {limit:,} |" in page
+
+
+def test_three_decimals_are_padded_only_where_they_could_be_thousands(tmp_path):
+    case = read_small(
+        tmp_path / "case",
+        nodes="node,lat,lon\nNA,55.625,13.125\n",
+        needs=None,
+        resources="resource,cost\nr,1.125\n",
+    )
+    written = write_case(case, tmp_path / "again")
+    assert "55.625,13.125\n" in (written / "nodes.csv").read_text(encoding="utf-8")
+    assert "1.1250" in (written / "resources.csv").read_text(encoding="utf-8")
+    assert read_case(written) == case

@@ -117,6 +117,13 @@ def test_a_merged_sum_is_never_multiplied(sheet, area, column, book, tmp_path):
     assert place(fault) == (sheet, 3, column) and "unmerge" in fault.fix
 
 
+@pytest.mark.parametrize(("sheet", "area"), [("resources", "B2:B3"), ("tasks", "C2:C3")])
+def test_another_merged_number_is_repeated_with_a_note(sheet, area, book, tmp_path):
+    book[sheet].merge_cells(area)
+    (note,) = read_case(saved(book, tmp_path)).notes
+    assert note.startswith(sheet) and "row 3 is merged" in note
+
+
 def test_a_merged_date_holds_down_and_across_but_money_not_across(book, tmp_path):
     book["projects"].merge_cells("C2:D3")
     book["resources"].merge_cells("B2:C2")

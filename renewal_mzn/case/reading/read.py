@@ -16,7 +16,7 @@ from renewal_mzn.case.reading.windows import resolve_dates
 from renewal_mzn.case.routes import with_all_routes
 from renewal_mzn.errors import bad_input
 from renewal_mzn.sheets.doubts import note_doubts
-from renewal_mzn.sheets.findings import Findings, shown
+from renewal_mzn.sheets.findings import Findings, listed, shown
 from renewal_mzn.sheets.grid import Share
 from renewal_mzn.sheets.opening import existing_path
 from renewal_mzn.sheets.table import Table, lay_out, parse_rows, styles_of
@@ -72,7 +72,7 @@ def _read(path: Path, overrides: Mapping[str, object], findings: Findings) -> Ca
         if name != "settings":
             parse_rows(table, replace(styles[name], horizon=calendar.horizon if calendar else None))
             note_doubts(table, styles[name])
-            _refuse_merged_sums(table)
+            _check_merged_numbers(table)
     resolve_dates(tables.values(), calendar)
     nodes, links = network.read_nodes(tables["nodes"]), network.read_links(tables)
     places = network.places_of(tables["links"], nodes, links)
@@ -90,17 +90,26 @@ def _read(path: Path, overrides: Mapping[str, object], findings: Findings) -> Ca
     return replace(case, notes=(*findings.notes, *(() if findings.has_faults else cautions(case, tables))))
 
 
-def _refuse_merged_sums(table: Table) -> None:
-    """A sum that is merged over several rows may be that of each, or of all together."""
+def _check_merged_numbers(table: Table) -> None:
+    """A number that is merged over several rows may be that of each, or of all together."""
+    repeated: dict[str, list[int]] = {}
     for row in table.rows:
         for name in row.repeats:
-            is_sum = table.schema.by_name[name].high == limits.MONEY or name in ("amount", "trains")
+            column = table.schema.by_name[name]
+            is_sum = column.high == limits.MONEY or name in ("amount", "trains")
             counts_once = isinstance(row[name], Share) or (name == "cancel_cost" and row.values.get("choice"))
             if is_sum and row[name] and not counts_once:
                 problem = (
                     f"{shown(row[name])} is merged with the row above, and would count once for each row"
                 )
                 table.fault(row, name, problem, "unmerge the cells, and give each row its own part")
+            elif not is_sum and row[name] and column.kind in ("number", "duration"):
+                repeated.setdefault(name, []).append(row.number)
+    for name, rows in repeated.items():
+        table.findings.note(
+            f"{table.name}: {name} in row {listed(rows)} is merged with the row above, and counts in full "
+            "for each row. If it is their total, unmerge the cells."
+        )
 
 
 def _adjust(case: Case, overrides: Mapping[str, object], findings: Findings) -> Case:
