@@ -1,20 +1,18 @@
-"""What the lower level says of closures, alone and in pairs. The search steers by it."""
+"""What the lower level says of closures on their own. The search steers by it."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
-from scipy import sparse
 
-from renewal_mzn.case.capacity import Closures
-from renewal_mzn.case.timing import INSTANT, touched_periods
-from renewal_mzn.planning.kinds import Kinds
+from renewal_mzn.case.timing import INSTANT
+from renewal_mzn.planning.kinds import Kinds, Run
 from renewal_mzn.planning.pace import PACE
 from renewal_mzn.routing.calendar import TrafficCalendar
 from renewal_mzn.routing.day import DayOutcome
-from renewal_mzn.scheduling.search.chain import Chain
 from renewal_mzn.solving.clock import Clock, OutOfTime
 
-Pair = tuple[int, int, int]  # pattern, and two kinds in rising order
+Question = tuple[int, Sequence[int], Run]  # a pattern, the kinds in force, and when
+_FREE = 1e-9
 
 
 class Knowledge:
@@ -41,41 +39,46 @@ class Knowledge:
                 if not self._overload[kind].any():
                     break
         self._measured = np.where(self._overload > 0, np.nan, 0)
-        self._way_round: dict[tuple[int, int], DayOutcome] = {}  # by pattern and kind, for a whole day
-        self._doubt: dict[Pair, float] = {}
-        self._shared = self._shared_trains()
-        self.together: dict[Pair, float] = {}  # the cost of a whole day of both
+        self.way_round: dict[tuple[int, int], DayOutcome] = {}  # by pattern and kind, for a whole day
+        cancelling = np.mean([relation.cancel_cost for relation in self.problem.case.relations])
+        self.train_price = PACE.train_price * float(cancelling) + _FREE  # for one that no longer fits
 
-    def _ask(
-        self, questions: Sequence[tuple[int, Closures]], clock: Clock
-    ) -> Iterable[tuple[int, DayOutcome]]:
-        jobs = [(self.patterns[p], closures) for p, closures in questions[: self._most_days]]
-        return self.calendar.ask(jobs, clock)
-
-    # Closures on their own
+    def ask(self, questions: Sequence[Question], clock: Clock) -> Iterator[tuple[int, DayOutcome]]:
+        """Each answer with its question's position, until the clock ends."""
+        questions = questions[: self._most_days]
+        for first in range(0, len(questions), PACE.questions_at_once):
+            if clock.expired:
+                return
+            batch = questions[first : first + PACE.questions_at_once]
+            jobs = [(self.patterns[p], self.kinds.closures(kinds, run)) for p, kinds, run in batch]
+            for position, outcome in self.calendar.ask(jobs, clock):
+                yield first + position, outcome
 
     def measure_alone(self, clock: Clock) -> None:
-        """Whole days first, then their parts, the worst first. Whatever time does not allow is inferred."""
-        for whole_days in (True, False):
-            guesses = self.alone()
+        """The busiest pattern's whole days, and then the rest. Whatever time does not allow is inferred."""
+        tasks = np.bincount(self.kinds.of_task, minlength=len(self.kinds)) + 1  # by kind
+        for is_first_turn in (True, False):
+            stakes = self.alone() * tasks[:, None, None, None]
             open_cells = [tuple(cell) for cell in np.argwhere(np.isnan(self._measured)).tolist()]
-            cells = [cell for cell in open_cells if (cell[2:] == self.kinds.whole_day) == whole_days]
-            cells.sort(key=lambda cell: (whole_days and cell[1], -guesses[cell]))
-            questions = [(p, self.kinds.closures([kind], (first, last))) for kind, p, first, last in cells]
-            for position, outcome in self._ask(questions, clock):
-                kind, p = cells[position][:2]
-                if whole_days:
-                    self._way_round[p, kind] = outcome
-                    if outcome.extra_cost < 1e-9:
+            cells = [
+                cell for cell in open_cells if not is_first_turn or cell[1:] == (0, *self.kinds.whole_day)
+            ]
+            cells.sort(key=lambda cell: -stakes[cell] * (PACE.other_pattern_doubt if cell[1] else 1))
+            questions = [(p, [kind], (first, last)) for kind, p, first, last in cells]
+            for position, outcome in self.ask(questions, clock):
+                p, (kind,), run = questions[position]
+                if run == self.kinds.whole_day:
+                    self.way_round[p, kind] = outcome
+                    if outcome.extra_cost < _FREE:
                         self._measured[kind, p] = 0  # and no part of the day can cost more
-                self._measured[cells[position]] = outcome.extra_cost
+                self._measured[kind, p, *run] = outcome.extra_cost
 
     def alone(self) -> np.ndarray:
         """By kind, pattern and two marks. What is unmeasured follows its overload, at a known rate."""
         is_known = ~np.isnan(self._measured)
         costs, overloads = np.where(is_known, self._measured, 0), np.where(is_known, self._overload, 0)
-        rate = np.array(np.mean([relation.cancel_cost for relation in self.problem.case.relations]) / 2)
-        for axes in ((0, 1, 2, 3), (1, 2, 3), (2, 3)):
+        rate = np.array(self.train_price)
+        for axes in ((0, 1, 2, 3), (1, 2, 3), (2, 3)):  # of all, of the kind, of the kind and pattern
             known = overloads.sum(axes, keepdims=True)
             rate = np.where(known > 0, costs.sum(axes, keepdims=True) / np.maximum(known, 1e-12), rate)
         return np.where(is_known, self._measured, rate * self._overload)
@@ -84,14 +87,15 @@ class Knowledge:
         """By kind and pattern."""
         return self.alone()[:, :, *self.kinds.whole_day]
 
-    def prices(self, kind: int, day: int) -> np.ndarray:
+    def prices(self, kind: int, p: int) -> np.ndarray:
         """By side and traffic period: the capacity prices of a whole day of this kind, as far as known."""
         prices = np.zeros((len(self.kinds.sides), self.calendar.periods))
-        p = self.day_pattern[min(day, len(self.day_pattern)) - 1]
-        outcome = self._way_round.get((p, kind)) or self._way_round.get((0, kind))
+        outcome = self.way_round.get((p, kind)) or self.way_round.get((0, kind))
         if outcome is not None and outcome.cut is not None:
             prices[outcome.cut.sides] = outcome.cut.prices
         return prices
+
+    # What tasks cost on their own
 
     def task_costs(self, alone: np.ndarray, task: int, starts: np.ndarray) -> np.ndarray:
         """A task's cost on its own at each start, given the table `alone`."""
@@ -122,71 +126,3 @@ class Knowledge:
         between = whole[last_day] - whole[first_day + 1]
         several = part(first_day, opening, midnight[1]) + between + part(last_day, midnight[0], closing)
         return np.where(first_day == last_day, part(first_day, opening, closing), several) * (ends > begins)
-
-    # Closures in pairs
-
-    def measure_pairs(self, days_together: Mapping[Pair, float], clock: Clock) -> None:
-        """Measure the pairs with the most at stake, given how long they overlap, until the clock ends."""
-        whole_day = self.whole_days()
-        price = np.mean([relation.cancel_cost for relation in self.problem.case.relations]) / 4
-        sizing_up = clock.within(PACE.sizing_up_share * clock.remaining)
-        stakes = {}
-        for pair, days in days_together.items():
-            p, one, other = pair
-            if pair not in self._doubt and not sizing_up.expired:
-                known = [self._way_round[p, kind] for kind in (one, other) if (p, kind) in self._way_round]
-                clash = self.calendar.models[self.patterns[p]].clash(
-                    self.kinds.closures((one, other), self.kinds.whole_day), known
-                )
-                self._doubt[pair] = price * clash + self._shared.get((one, other), 0) * min(
-                    whole_day[[one, other], p]
-                )
-            # Closures that share no trains, and whose ways round fit side by side, are taken not to interact.
-            if pair not in self.together and self._doubt.get(pair, 0) > 1e-3 * price:
-                stakes[pair] = days * self._doubt[pair]
-        chosen = sorted(stakes, key=lambda pair: -stakes[pair])
-        for position, outcome in self._ask(
-            [(p, self.kinds.closures(kinds, self.kinds.whole_day)) for p, *kinds in chosen], clock
-        ):
-            self.together[chosen[position]] = outcome.extra_cost
-
-    def likely_partners(self, chains: Mapping[int, Chain]) -> dict[Pair, float]:
-        """The pairs that share trains and could be made to overlap, with the days for which they could."""
-        first, last = np.full(len(self.kinds), np.inf), np.zeros(len(self.kinds))
-        periods = np.bincount(self.kinds.of_task, self.problem.duration, len(self.kinds))
-        spans = [
-            (self.kinds.of_task[chain.tasks], chain.span.start, chain.span.stop) for chain in chains.values()
-        ]
-        for kind, hours in self.kinds.fixed:
-            when = touched_periods(hours, self.problem.case.settings) - 1
-            spans.append((np.array([kind]), when[0], when[-1] + 1))
-            periods[kind] += len(when)
-        for kinds, start, stop in spans:
-            first[kinds], last[kinds] = np.minimum(first[kinds], start), np.maximum(last[kinds], stop)
-        days = periods * self.problem.case.settings.period_hours / 24
-        partners = {
-            (0, one, other): min(days[one], days[other])
-            for one, other in self._shared
-            if first[one] < last[other] and first[other] < last[one]
-        }
-        return dict(sorted(partners.items(), key=lambda item: -item[1] * self._shared[item[0][1:]]))
-
-    def _shared_trains(self) -> dict[tuple[int, int], float]:
-        """For two kinds, the larger share of either one's usual trains that also run through the other."""
-        model = self.calendar.models[self.patterns[0]]
-        layout = model.layout
-        trains = np.bincount(
-            layout.departure_route, model.usual_flow[model.network.departing], len(layout.route_names)
-        )
-        entries = [(kind, link) for kind in range(len(self.kinds)) for link in self.kinds.links(kind)]
-        links = sparse.csr_array(
-            (np.ones(len(entries)), np.reshape(entries, (-1, 2)).T.astype(int)),
-            (len(self.kinds), layout.link_count),
-        )
-        routes = (links @ layout.link_routes > 0).astype(float)
-        shared = routes @ sparse.diags_array(trains) @ routes.T
-        own, pairs = shared.diagonal(), sparse.triu(shared).tocoo()
-        shares = pairs.data / np.maximum(np.minimum(own[pairs.row], own[pairs.col]), 1e-9)
-        return dict(
-            zip(zip(pairs.row.tolist(), pairs.col.tolist(), strict=True), shares.tolist(), strict=True)
-        )

@@ -15,7 +15,7 @@ class Pace:
     quick_share: float = 0.03  # for a first plan, which an interrupt would find
     quick_cooling: tuple[float, float] = (0.5, 1)  # it has no time to start hot
     costings_to_spare: float = 4  # the first plan is costed only if there is time for so many costings
-    partners_share: float = 0.15  # for the pairs that share trains, which annealing would not find by chance
+    partners_share: float = 0.07  # for pairs that could meet, since a wrong guess might keep them apart
     # After each stage of a cooling, the pairs of closures that it has brought together are measured.
     stages: tuple[float, ...] = (0.0, 0.3, 0.5, 0.65, 0.8, 1.0)
     pairs_share: float = 0.4  # of a stage
@@ -28,6 +28,18 @@ class Pace:
     blame: float = 2  # times a day's error: a task would rather leave a day that the surrogate underrates
     refutation: float = 3  # times the noise, on top of its loss: a move that failed is not proposed again
     report_seconds: float = 5  # between two checkpoints while polishing
+
+    # What is worth measuring, and how the rest is guessed
+    questions_at_once: int = 500  # their closures are built before any is routed
+    train_price: float = 0.5  # of the mean cancel cost: a train that does not fit may find a way round
+    other_pattern_doubt: float = 0.4  # against the busiest pattern, which also informs the others
+    most_paired_kinds: int = 1200  # the tables of pairs are square
+    # Of the signs of a pair: the saving by shared trains, the lesser and greater by prices, and those harms.
+    sign_weights: tuple[float, ...] = (-0.4, -0.3, -0.3, 2.0, 0.4)
+    usual_weights_count: float = 5  # measured pairs that those weights count for
+    doubt_of_saving: float = 0.1  # a share of it, even if its three guesses agree
+    clash_share: float = 0.5  # of a train's price, for each that the two ways round have too many
+    least_doubt: float = 5e-4  # of a train's price: below this, two closures are taken not to interact
 
     # The search under an iteration limit, where no clock may steer
     quick_iterations: float = 0.1  # a share of the limit

@@ -11,10 +11,11 @@ import numpy as np
 
 from renewal_mzn.planning.bound.ascent import shared_bound
 from renewal_mzn.planning.kinds import Kinds
-from renewal_mzn.planning.knowledge import Knowledge, Pair
+from renewal_mzn.planning.knowledge import Knowledge
 from renewal_mzn.planning.pace import PACE
+from renewal_mzn.planning.pairs import Interactions, Pair, Pairs
 from renewal_mzn.planning.polish import Polisher
-from renewal_mzn.planning.surrogate import Interactions, Surrogate
+from renewal_mzn.planning.surrogate import Surrogate
 from renewal_mzn.planning.true_cost import Costed, TrueCosts
 from renewal_mzn.routing.calendar import TrafficCalendar
 from renewal_mzn.scheduling.optimise import Effort, longest_cooling
@@ -56,8 +57,9 @@ class TrafficSearch:
             with self._proving(clock, proves):
                 if is_first:
                     self._find_quick_plan(clock, schedule)
-                    partners = self.knowledge.likely_partners(self.chains)
-                    self._learn_pairs(partners, self._share(clock, PACE.partners_share))
+                    self._learn_pairs(
+                        self.pairs.possible(self.chains), self._share(clock, PACE.partners_share)
+                    )
                 while not self.best.is_settled and self._spare(clock) > PACE.least_spare:
                     self._round(clock)
                     if self.effort.iterations is not None:
@@ -109,13 +111,14 @@ class TrafficSearch:
         spare = self._spare(clock)
         seconds = max(PACE.alone_share * spare, min(PACE.most_alone_share * spare, PACE.alone_seconds))
         self.knowledge.measure_alone(clock.within(seconds))
-        self.surrogate = Surrogate(self.knowledge, self.chains)
+        self.pairs = Pairs(self.knowledge)
+        self.surrogate = Surrogate(self.pairs, self.chains)
         self.draft = Draft(self.costs.problem, self.chains, self.surrogate)
-        self.interactions = self.surrogate.interactions({})
+        self.interactions = self.pairs.interactions()
 
     def _learn_pairs(self, pairs: dict[Pair, float], clock: Clock) -> None:
-        self.knowledge.measure_pairs(pairs, clock)
-        self.interactions = self.surrogate.interactions(self.knowledge.together)
+        self.pairs.measure(pairs, clock)
+        self.interactions = self.pairs.interactions()
         self.surrogate.learn(self.interactions)
 
     # Anneal

@@ -6,33 +6,21 @@ Two closures that harm each other, as on a line and its diversion, cost extra fo
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 
 from renewal_mzn.case.timing import joined, touched_periods
 from renewal_mzn.planning.kinds import Kind
-from renewal_mzn.planning.knowledge import Knowledge, Pair
+from renewal_mzn.planning.pairs import Interactions, Pair, Pairs
 from renewal_mzn.scheduling.search.chain import Chain, Work
 from renewal_mzn.scheduling.search.disruption import Disruption
 from renewal_mzn.scheduling.search.load import Lanes
 
-_MOST_PAIRED_KINDS = 1200  # the tables of pairs are square
-
-
-@dataclass(frozen=True)
-class Interactions:
-    """Rows of (pattern, rank of the smaller closure, rank of the larger). Of equal rows, the last holds."""
-
-    cells: np.ndarray
-    spared: np.ndarray  # the share of the smaller one's cost
-    harm: np.ndarray  # the extra cost of a whole day
-
 
 class Surrogate(Disruption):
-    def __init__(self, knowledge: Knowledge, chains: Mapping[int, Chain]) -> None:
-        self.chains = chains
+    def __init__(self, pairs: Pairs, chains: Mapping[int, Chain]) -> None:
+        self.chains, knowledge = chains, pairs.knowledge
         kinds, periods = knowledge.kinds, knowledge.problem.periods
         alone, self.whole_day = knowledge.alone(), knowledge.whole_days()
         self._own_cost = {
@@ -59,19 +47,12 @@ class Surrogate(Disruption):
         first_days = (edges[:-1] / 24 + 1e-9).astype(int)
         self.pattern = np.minimum(np.minimum.reduceat(knowledge.day_pattern, first_days), len(profile) - 1)
         # By kind: the share of a day's weight that lies in the periods which it touches.
-        self._cover = np.array(
-            [_cover(kind, kinds.marks, passed[0], settings.period_hours) for kind in kinds.all]
-        )
+        cover = np.array([_cover(kind, kinds.marks, passed[0], settings.period_hours) for kind in kinds.all])
+        self._cover = cover[pairs.kind_of_rank]
 
-        # Ranks order the kinds by cost, from 1. Rank 0 takes no part in pairs.
-        self.ranked_kinds = np.append(
-            0, 1 + np.argsort(self.whole_day[1:].sum(axis=1), kind="stable")[-_MOST_PAIRED_KINDS:]
-        )
-        self.rank_of_kind = np.zeros(len(kinds), int)
-        self.rank_of_kind[self.ranked_kinds] = np.arange(len(self.ranked_kinds))
-        self.task_rank = self.rank_of_kind[kinds.of_task]
+        self.task_rank, self._rank_count = pairs.rank_of_kind[kinds.of_task], len(pairs.kind_of_rank)
         # Where a period's pattern begins in a table's row.
-        self._column = self.pattern * len(self.ranked_kinds)
+        self._column = self.pattern * self._rank_count
         self._ranks = {
             u: np.unique(self.task_rank[chain.tasks], return_inverse=True) for u, chain in chains.items()
         }
@@ -87,58 +68,38 @@ class Surrogate(Disruption):
         self._spared = np.zeros((1, periods))
         self._period_cost = np.zeros(periods)
         self._stale = np.zeros(periods, bool)
-        self.learn(Interactions(np.zeros((0, 3), int), np.zeros(0), np.zeros(0)))
+        self.learn(pairs.interactions())
         self._fixed_cost = 0.0
         for number, (kind, spans) in enumerate(kinds.fixed):
             when = touched_periods(spans, settings) - 1
-            share = self.whole_day[kind, self.pattern[when]] * self.weight[when] / self._cover[kind]
-            self._occupy(-1 - number, when, np.full(len(when), self.rank_of_kind[kind]), share)
+            share = self.whole_day[kind, self.pattern[when]] * self.weight[when] / cover[kind]
+            self._occupy(-1 - number, when, np.full(len(when), pairs.rank_of_kind[kind]), share)
             self._fixed_cost += share.sum()
 
     # What is known of pairs
 
-    def interactions(self, together: Mapping[Pair, float]) -> Interactions:
-        rows = []
-        totals = self.whole_day.sum(axis=0) + 1e-9
-        for (p, one, other), cost in together.items():
-            if not self.rank_of_kind[[one, other]].all():
-                continue
-            both = self.whole_day[[one, other], p]
-            ranks = sorted(self.rank_of_kind[[one, other]])
-            spared = np.clip(
-                (both.sum() - cost) / max(self.whole_day[self.ranked_kinds[ranks[0]], p], 1e-9), 0, 1
-            )
-            harm = max(0.0, cost - both.sum()) / self._cover[[one, other]].min()
-            rows.append((1, p, *ranks, spared, harm))
-            rows += [
-                (0, q, *ranks, spared, harm * min(1, totals[q] / totals[0]))
-                for q in range(1, len(totals))
-                if p == 0
-            ]
-        columns = np.array(sorted(rows)).reshape(-1, 6)
-        return Interactions(columns[:, 1:4].astype(int), columns[:, 4], columns[:, 5])
-
     def learn(self, known: Interactions) -> None:
         """Tables are by rank, then by pattern and the other's rank."""
-        count, patterns = len(self.ranked_kinds), self.whole_day.shape[1]
+        count, patterns = self._rank_count, self.whole_day.shape[1]
         self._spared_by, self._spares, self._harm = (
             np.zeros((count, patterns * count), np.float32) for _ in range(3)
         )
         p, smaller, larger = known.cells.T
+        harm = known.harm / np.minimum(self._cover[smaller], self._cover[larger])
         self._spared_by[smaller, p * count + larger] = known.spared
         self._spares[larger, p * count + smaller] = np.where(smaller < larger, known.spared, 0)
-        self._harm[smaller, p * count + larger] = self._harm[larger, p * count + smaller] = known.harm
+        self._harm[smaller, p * count + larger] = self._harm[larger, p * count + smaller] = harm
         self._stale[:] = True
 
     def pairs_at_work(self) -> dict[Pair, float]:
         """The pairs that overlap in the draft, and for how many days' worth. The longest come first."""
         ranks = self.lanes.values
         one, other = (ranks[lanes] for lanes in np.triu_indices(len(ranks), 1))
-        kinds = np.sort(self.ranked_kinds[[one, other]], axis=0)
+        ordered = np.sort([one, other], axis=0)
         meet = (one > 0) & (other > 0)
-        shape = self.whole_day.shape[1], *[len(self.whole_day)] * 2
+        shape = self.whole_day.shape[1], self._rank_count, self._rank_count
         codes = np.ravel_multi_index(
-            (np.broadcast_to(self.pattern, meet.shape)[meet], *kinds[:, meet]), shape
+            (np.broadcast_to(self.pattern, meet.shape)[meet], *ordered[:, meet]), shape
         )
         codes, which = np.unique(codes, return_inverse=True)
         p, first, second = np.unravel_index(codes, shape)

@@ -40,7 +40,8 @@ class StakeFinder:
         """Watch the rows that the kind blocks, and those that its trains then compete for."""
         regrets, days = self.regrets[pattern], self.calendar.days_of(self._example[pattern])
         slot = regrets.network.slot  # by row
-        alone = np.hstack([self.knowledge.prices(kind, day) for day in days]).ravel()  # by slot
+        patterns = self.knowledge.day_pattern.take(np.array(days) - 1, mode="clip")
+        alone = np.hstack([self.knowledge.prices(kind, p) for p in patterns.tolist()]).ravel()  # by slot
         hint = np.maximum(alone[slot] / np.bincount(slot)[slot] - regrets.prices, 0)
         blocked = [side for each in self.kinds.all[kind].blockings for side in self.kinds.sides.of(each)]
         is_blocked = np.isin(slot // self.calendar.periods, blocked)
