@@ -13,6 +13,7 @@ import numpy as np
 from renewal_mzn.case.footprints import Footprints
 from renewal_mzn.case.model import Case, Project, Rule, Starts, Task
 from renewal_mzn.case.timing import concerns, describe_period, holds_at, period_at, period_until, rule_spans
+from renewal_mzn.phrases import counted
 from renewal_mzn.scheduling.clock_checks import Breach, overlaps, reserve_breaches
 from renewal_mzn.scheduling.occupation import Occupation
 
@@ -207,7 +208,8 @@ class _Checker:
         for rule in self.case.rules_of("reserve"):
             for link in self.case.links if rule.value > 0 else ():
                 if rule.link in (None, link.name):
-                    problem = f"{link.name} keeps less than its reserve of {rule.value:g} trains per hour"
+                    kept = f"{counted(rule.value, 'train')} per hour"
+                    problem = f"{link.name} keeps less than its reserve of {kept}"
                     yield from self.by_clock("reserve", problem, reserve_breaches(self.work, rule, link))
 
     def links_apart(self) -> Iterator[Violation]:

@@ -1,18 +1,25 @@
 """Works as they are booked: every formulation and the search agree with brute force."""
 
+import random
 import tracemalloc
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import renewal_mzn
 from renewal_mzn.case.model import Blocking, Booking, Case, Link, Project, Rule, Settings, Shifts, Task
 from renewal_mzn.errors import InputError
+from renewal_mzn.scheduling.feasibility import is_hopeless
 from renewal_mzn.scheduling.problem import Problem
+from renewal_mzn.scheduling.search.chain import chains_of
+from renewal_mzn.scheduling.search.disruption import Estimate
+from renewal_mzn.scheduling.search.draft import Draft
 from tests.support.bookings import restriction
 from tests.support.brute_force import BruteForce
+from tests.support.seeds import seeds
 from tests.support.tiny_cases import (
     assert_brackets,
     assert_proves,
@@ -120,7 +127,7 @@ def test_a_feature_gives_its_known_estimate(name):
     assert renewal_mzn.schedule(case, method="search", iterations=50, threads=1).cost == optimum
 
 
-@pytest.mark.parametrize("seed", range(248, 254))
+@pytest.mark.parametrize("seed", [251, *seeds(5)])
 def test_the_formulations_match_brute_force(seed):
     brute, objective = BruteForce(case := booked_case(seed, rules=4)), OBJECTIVES[seed % 3]
     formulation = formulations_for(case)[seed % 2]
@@ -135,7 +142,7 @@ def test_the_formulations_match_brute_force(seed):
 
 def test_the_search_is_valid_and_nearly_always_optimal():
     hits = []
-    for seed in range(20):
+    for seed in seeds(20):
         brute = BruteForce(booked_case(seed))
         if (optimum := brute.least_estimate()) is not None:
             result = renewal_mzn.schedule(brute.case, method="search", iterations=100, threads=1)
@@ -171,3 +178,21 @@ def test_memory_follows_the_windows():
     _, peak = tracemalloc.get_traced_memory()
     tracemalloc.stop()
     assert peak < horizon * count  # less than a byte for each task and period
+
+
+def test_a_draft_judges_and_costs_any_schedule_as_brute_force_does():
+    verdicts, draw = set(), random.Random(0)
+    for seed in seeds(40):
+        brute, problem = BruteForce(case := booked_case(seed, rules=5)), Problem(case)
+        chains = chains_of(problem)
+        draft = Draft(problem, chains, Estimate(problem, chains))
+        for job, ways in () if is_hopeless(problem) else 4 * list(draft.ways.items()):
+            chain = chains[way := draw.choice(ways)]
+            noise = np.random.default_rng(draw.randrange(999)).random(chain.own_cost.shape)
+            draft.put(job, (way, chain.cheapest(np.where(np.isinf(chain.own_cost), np.inf, noise))))
+            if len(draft.ways) == draft.ways_done.sum():
+                starts = problem.as_starts(draft.schedule)
+                assert bool(draft.breaches()) == bool(brute.broken(starts)), (seed, starts)
+                assert draft.cost() == close_to(brute.estimate(starts))
+                verdicts.add(bool(draft.breaches()))
+    assert verdicts == {True, False}

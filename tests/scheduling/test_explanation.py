@@ -20,6 +20,7 @@ from renewal_mzn.scheduling.problem import Problem
 from renewal_mzn.solving.clock import Clock
 from tests.support.bookings import restriction
 from tests.support.brute_force import BruteForce
+from tests.support.seeds import seeds
 from tests.support.tiny_cases import (
     DATA,
     booked_case,
@@ -30,7 +31,7 @@ from tests.support.tiny_cases import (
     with_tasks,
 )
 
-SEEDS = [(draw, seed) for draw in (tiny_case, booked_case) for seed in range(30)]
+SEEDS = [(draw, seed) for draw in (tiny_case, booked_case) for seed in seeds(25)]
 
 
 def job(name, duration=2, link="north", **columns):

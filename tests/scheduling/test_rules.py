@@ -1,6 +1,7 @@
 """Each rule changes the optimum of one small case, and every method finds what brute force does."""
 
 from dataclasses import replace
+from functools import cache, partial
 
 import pytest
 
@@ -102,6 +103,18 @@ WITHOUT = {
     "disturbed periods": with_tasks(BASE, "R", earliest=3),
     "benefit": with_project(BASE, "Q", after=("R",)),
 }
+MOVES = {"resource limit": 400}  # where the search needs more than usual
+
+plan = partial(renewal_mzn.plan, explain=False)
+
+
+@cache
+def optima_without(rule):
+    """The least estimate, and the least true cost."""
+    if rule is not None and rule not in WITHOUT:
+        return optima_without(None)
+    brute = BruteForce(WITHOUT.get(rule, BASE))
+    return brute.least_estimate(), brute.least_true_cost()
 
 
 def solve(command, case, **options):
@@ -113,10 +126,11 @@ def solve(command, case, **options):
 def test_a_rule_changes_the_least_estimate(rule):
     brute = BruteForce(case := VARIANTS[rule])
     optimum = brute.least_estimate()
-    assert optimum != close_to(BruteForce(WITHOUT.get(rule, BASE)).least_estimate())
+    assert optimum != close_to(optima_without(rule)[0])
     formulation = ("steps", "starts", "report")[list(VARIANTS).index(rule) % 3]
-    assert_proves(solve(renewal_mzn.schedule, case, formulation=formulation), brute, brute.estimate, optimum)
-    searched = solve(renewal_mzn.schedule, case, method="search", iterations=400)
+    exact = solve(renewal_mzn.schedule, case, formulation=formulation, solver="cbc")
+    assert_proves(exact, brute, brute.estimate, optimum)
+    searched = solve(renewal_mzn.schedule, case, method="search", iterations=MOVES.get(rule, 100))
     assert_brackets(searched, brute, brute.estimate, optimum)
     assert searched.cost == close_to(optimum)
 
@@ -125,9 +139,9 @@ def test_a_rule_changes_the_least_estimate(rule):
 def test_a_rule_changes_the_least_true_cost(rule):
     brute = BruteForce(case := VARIANTS[rule])
     optimum = brute.least_true_cost()
-    assert optimum != close_to(BruteForce(WITHOUT.get(rule, BASE)).least_true_cost())
-    assert_proves(solve(renewal_mzn.plan, case, method="bilevel"), brute, brute.true_cost, optimum)
-    searched = solve(renewal_mzn.plan, case, method="search", iterations=400)
+    assert optimum != close_to(optima_without(rule)[1])
+    assert_proves(solve(plan, case, method="bilevel"), brute, brute.true_cost, optimum)
+    searched = solve(plan, case, method="search", iterations=MOVES.get(rule, 100))
     assert_brackets(searched, brute, brute.true_cost, optimum)
     assert searched.cost == close_to(optimum)
 
@@ -135,7 +149,7 @@ def test_a_rule_changes_the_least_true_cost(rule):
 def test_blocking_weights_change_the_estimate_and_not_the_true_cost():
     brute = BruteForce(case := ruled(Rule("blocking_weight", link="A-C", latest=1, value=3.5)))
     optimum = brute.least_estimate()
-    assert optimum != close_to(BruteForce(BASE).least_estimate())
+    assert optimum != close_to(optima_without(None)[0])
     assert_proves(solve(renewal_mzn.schedule, case, method="exact"), brute, brute.estimate, optimum)
-    assert solve(renewal_mzn.schedule, case, method="search", iterations=400).cost == close_to(optimum)
-    assert solve(renewal_mzn.plan, case).cost == close_to(BruteForce(BASE).least_true_cost())
+    assert solve(renewal_mzn.schedule, case, method="search", iterations=100).cost == close_to(optimum)
+    assert solve(plan, case, method="bilevel").cost == close_to(optima_without(None)[1])
