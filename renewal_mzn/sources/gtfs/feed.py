@@ -6,15 +6,14 @@ import io
 import lzma
 import zipfile
 import zlib
-from collections import Counter, defaultdict
-from collections.abc import Collection, Container, Iterator, Sequence
+from collections import Counter
+from collections.abc import Container, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from difflib import get_close_matches
+from itertools import chain, islice
 from operator import itemgetter
 from pathlib import Path
-from typing import IO
-
-import numpy as np
+from typing import IO, NamedTuple
 
 from renewal_mzn.errors import Fault, InputError, bad_input
 from renewal_mzn.sources.gtfs.members import REQUIRED_TABLES, find_tables
@@ -27,11 +26,19 @@ HARMLESS_BYTES = 16 * 2**20
 
 _MOST_FAULTS_SHOWN = 50
 _MOST_FAULTS_KEPT = 10_000
-_BLOCK_CHARACTERS = 2**21
+_BLOCK_CHARACTERS = 2**16
+_BLOCK_LINES = 200_000
 _TITLE_ROWS = 10
+_NO_LINE_ENDS = "\v\f\x1c\x1d\x1e"  # though str.splitlines takes them for such
 _DELIMITERS = ",;\t|"
 # zipfile raises RuntimeError for passwords and for compression methods that it lacks.
-_UNREADABLE = (OSError, EOFError, RuntimeError, ValueError, zipfile.BadZipFile, zlib.error, lzma.LZMAError)
+UNREADABLE = (OSError, EOFError, RuntimeError, ValueError, zipfile.BadZipFile, zlib.error, lzma.LZMAError)
+
+
+class Block(NamedTuple):
+    lines: list[str]
+    delimiter: str
+    places: list[int]  # of the columns asked for
 
 
 class Feed:
@@ -115,43 +122,18 @@ class Feed:
             raise _broken(
                 table, f"this is not CSV ({error})", "look for an unclosed quote", number + 1
             ) from None
-        except _UNREADABLE as error:
+        except UNREADABLE as error:
             fix = "download the feed again, or unpack it and give the folder"
             raise _broken(table, f"the file cannot be read ({error})", fix) from None
 
-    def numbers(self, table: str, columns: Sequence[str], only: Collection[str]) -> dict[str, np.ndarray]:
-        """For each of `only` in the first column, the other columns as numbers [row, column]."""
-        parts = defaultdict(list)
-        try:
-            for name, block in self._plain_blocks(table, columns, max(map(len, only), default=0)):
-                if name in only:
-                    parts[name].append(block.copy())
-        except (csv.Error, *_UNREADABLE):
-            rows = defaultdict(list)
-            for row, (name, *cells) in self.rows(table, columns, only=only):
-                try:
-                    rows[name].append([float(cell.replace(",", ".")) for cell in cells])
-                except ValueError:
-                    self.fault(table, row, None, f"{', '.join(cells)!r} are not all numbers", "correct them")
-            return {name: np.array(values) for name, values in rows.items()}
-        return {name: np.concatenate(blocks) for name, blocks in parts.items()}
-
-    def _plain_blocks(
-        self, table: str, columns: Sequence[str], name_length: int
-    ) -> Iterator[tuple[str, np.ndarray]]:
-        """Successive rows of one name, far faster than `rows`. Raises ValueError at anything unusual."""
-        layout = np.dtype([("name", f"U{name_length + 8}"), ("numbers", float, len(columns) - 1)])
+    def blocks(self, table: str, columns: Sequence[str]) -> Iterator[Block]:
+        """A table's lines, many at a time. Raises one of UNREADABLE if the file is damaged."""
         with self._open(table) as text:
-            _, delimiter, header = self._header(table, self._lines(table, text), columns)
+            lines = self._lines(table, text)
+            _, delimiter, header = self._header(table, lines, columns)
             places = [header.index(column) for column in columns]
-            while block := (text.read(_BLOCK_CHARACTERS) + text.readline(MAX_LINE_LENGTH)).strip():
-                block.encode()  # fails unless it was UTF-8
-                cells = np.loadtxt(
-                    block.splitlines(), layout, None, delimiter, usecols=places, quotechar='"', ndmin=1
-                )
-                starts = np.flatnonzero(np.r_[True, cells["name"][1:] != cells["name"][:-1]])
-                names = (name.strip(' \t"') for name in cells["name"][starts].tolist())
-                yield from zip(names, np.split(cells["numbers"], starts[1:]), strict=True)
+            while block := list(islice(lines, _BLOCK_LINES)):
+                yield Block(block, delimiter, places)
 
     @contextmanager
     def _open(self, table: str) -> Iterator[IO[str]]:
@@ -174,18 +156,26 @@ class Feed:
         return self._archive.open(member)
 
     def _lines(self, table: str, text: IO[str]) -> Iterator[str]:
-        while line := text.readline(MAX_LINE_LENGTH):
-            if len(line) == MAX_LINE_LENGTH or "\0" in line:
-                problem = f"this is not a text table, or a line has over {MAX_LINE_LENGTH:,} characters"
-                raise _broken(table, problem, "save it as CSV in UTF-8")
-            if not line.isascii():
-                raw = line.encode(errors="surrogateescape")
-                try:
-                    line = raw.decode()
-                except UnicodeDecodeError:
-                    self._not_utf8.add(table)
-                    line = raw.decode("cp1252", errors="replace")
-            yield line
+        blocks = iter(lambda: text.read(_BLOCK_CHARACTERS) + text.readline(MAX_LINE_LENGTH), "")
+        return chain.from_iterable(self._checked(table, block) for block in blocks)
+
+    def _checked(self, table: str, block: str) -> list[str]:
+        is_plain = block.isascii() and not any(letter in block for letter in _NO_LINE_ENDS)
+        lines = block.splitlines(keepends=True) if is_plain else io.StringIO(block, newline="").readlines()
+        if "\0" in block or max(map(len, lines)) >= MAX_LINE_LENGTH:
+            problem = f"this is not a text table, or a line has over {MAX_LINE_LENGTH:,} characters"
+            raise _broken(table, problem, "save it as CSV in UTF-8")
+        return (
+            lines if is_plain else [line if line.isascii() else self._decoded(table, line) for line in lines]
+        )
+
+    def _decoded(self, table: str, line: str) -> str:
+        raw = line.encode(errors="surrogateescape")
+        try:
+            return raw.decode()
+        except UnicodeDecodeError:
+            self._not_utf8.add(table)
+            return raw.decode("cp1252", errors="replace")
 
     def _header(
         self, table: str, lines: Iterator[str], required: Sequence[str]
@@ -230,7 +220,7 @@ def open_feed(path: Path) -> Iterator[Feed]:
             feed = Feed(path, archive)
         except FileNotFoundError:
             raise bad_input(f"{path} does not exist", "give a GTFS zip file or folder") from None
-        except _UNREADABLE as error:
+        except UNREADABLE as error:
             raise bad_input(
                 f"{path} cannot be read as a GTFS feed ({error})", "give a complete GTFS zip file or folder"
             ) from None

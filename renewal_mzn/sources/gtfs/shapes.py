@@ -11,10 +11,11 @@ import shapely
 from renewal_mzn.errors import InputError
 from renewal_mzn.sources.gtfs.feed import Feed
 from renewal_mzn.sources.gtfs.plane import Plane
+from renewal_mzn.sources.gtfs.points import TABLE, read_points
 
 CALL_KM = 0.5  # how far a shape may be from a station at which its train calls
 
-_SIMPLIFY_KM = 0.01
+_SIMPLIFY_KM = 0.02
 # Between two points, the track may bow as a tight main-line curve does, up to a share of their distance.
 _CURVE_RADIUS_KM = 0.8
 _MOST_BOW = 0.4
@@ -96,7 +97,7 @@ class Shape:
         # These are [point, segment].
         to_east, to_north = (points[:, [axis]] - self.corners[:-1, axis] for axis in (0, 1))
         share = np.clip((to_east * east + to_north * north) / np.maximum(lengths**2, 1e-12), 0, 1)
-        offset = np.hypot(to_east - share * east, to_north - share * north)
+        offset = np.sqrt((to_east - share * east) ** 2 + (to_north - share * north) ** 2)  # hypot is slower
         is_closest = offset <= offset.min(axis=1, keepdims=True) + _SECOND_VISIT_KM
         is_closest[:, 1:] &= offset[:, 1:] <= offset[:, :-1] + 1e-9
         is_closest[:, :-1] &= offset[:, :-1] <= offset[:, 1:] + 1e-9
@@ -123,19 +124,15 @@ def chord(ends: np.ndarray) -> Shape:
 
 def read_shapes(feed: Feed, wanted: Collection[str], plane: Plane) -> dict[str, Shape]:
     """Shapes with the same points are one object. A broken table costs the shapes, but not the import."""
-    if not wanted or not feed.has("shapes.txt"):
+    if not wanted or not feed.has(TABLE):
         return {}
     try:
-        rows = feed.numbers(
-            "shapes.txt", ("shape_id", "shape_pt_sequence", "shape_pt_lat", "shape_pt_lon"), wanted
-        )
+        points = read_points(feed, wanted)
     except InputError as error:
         feed.faults += error.faults
         return {}
     shapes, distinct = {}, {}
-    for name, numbers in rows.items():
-        degrees = numbers[np.argsort(numbers[:, 0], kind="stable"), 1:]
-        degrees = degrees[(np.abs(degrees) <= (90, 180)).all(axis=1) & degrees.any(axis=1)]
+    for name, degrees in points.items():
         key = degrees.tobytes()
         if key not in distinct:
             distinct[key] = _simplified(plane.from_degrees(degrees))

@@ -6,6 +6,8 @@ from collections import Counter
 import pytest
 
 from renewal_mzn import import_gtfs
+from renewal_mzn.sources.gtfs.feed import open_feed
+from renewal_mzn.sources.gtfs.points import read_points
 from tests.support.feeds import DATE, links, notes_with, routes, trains_by_link, write_feed
 from tests.support.random_railway import Railway
 
@@ -107,6 +109,23 @@ def test_a_train_that_reverses_passes_a_station_twice(imported):
 def test_however_the_shapes_are_saved(tmp_path, save):
     path = write_feed(tmp_path, BEND, BEND_TRIPS, {"ic": track(*BEND.values())}) / "shapes.txt"
     path.write_text("\n".join(save(path.read_text().splitlines())))
+    assert links(import_gtfs(tmp_path, DATE)) == "AB BC"
+
+
+@pytest.mark.parametrize("is_mixed", [False, True])
+def test_dense_shapes_are_thinned_but_keep_their_course(tmp_path, is_mixed):
+    dense = [(x / 100, 0) for x in range(1, 900)]
+    shapes = {
+        "bus": dense[::-1],
+        "ic": ["A", *dense[:300], "B", *((20 - x, 0) for x, _ in dense[299::-1]), "C"],
+    }
+    path = write_feed(tmp_path, BEND, BEND_TRIPS, shapes) / "shapes.txt"
+    if is_mixed:
+        header, *lines = path.read_text().splitlines()
+        path.write_text("\n".join([header, *sorted(lines, key=lambda line: int(line.split(",")[-1]))]))
+    with open_feed(tmp_path) as feed:
+        [(name, points)] = read_points(feed, {"ic"}).items()
+    assert (name, len(points) < 200) == ("ic", not is_mixed)
     assert links(import_gtfs(tmp_path, DATE)) == "AB BC"
 
 
