@@ -12,23 +12,16 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from renewal_mzn.sources.gtfs.shapes import CALL_KM, Shape, Visit
+from renewal_mzn.sources.gtfs.shapes import Shape, Visit
+from renewal_mzn.sources.gtfs.tuning import SHAPES
 
 Calls = Mapping[Shape, Mapping[int, list[Visit]]]  # of each shape, by the stations at which its trains call
-
-_THROUGH_KM = 0.07  # the width of a station's tracks
-_ARM_KM = np.array([0.4, 0.8, 1.2, 1.6])  # separate lines can keep together for less than this
-_BESIDE_KM = 0.12  # beyond this and its slack, an exact shape surely misses a station
-_BUILDING_KM = 0.25  # how far from the track the coordinates of a station without anchors may be
-_MISPLACED_KM = 5  # up to here, a station that its own shapes miss may just have bad coordinates
 
 
 class Pass(NamedTuple):
     along: float
     station: int
-    proof: (
-        int  # how many of the hops to the stations before and after it must exist, as the lines leave doubt
-    )
+    proof: int  # where the lines leave doubt: how many of the hops to and from it some train must make
 
 
 class Anchors:
@@ -37,7 +30,8 @@ class Anchors:
         self._calls = calls
         # How far each shape may be from the track, judged by how closely it meets its own calls.
         self._error = {
-            shape: 3 * median([min(visit.offset for visit in visits) for visits in stations.values()] or [0])
+            shape: SHAPES.error_per_offset
+            * median([min(visit.offset for visit in visits) for visits in stations.values()] or [0])
             for shape, stations in calls.items()
         }
         nearest: dict[int, tuple[Visit, Shape]] = {}
@@ -54,29 +48,33 @@ class Anchors:
         loose = []
         for station, point in enumerate(points):
             if point is not None and station not in self.firm:
-                anchors[station,] = np.full((2, 1 + len(_ARM_KM), 2), point.coords[0])
+                anchors[station,] = np.full((2, 1 + len(SHAPES.arm_km), 2), point.coords[0])
             if point is not None and station not in anchored:
-                loose.append((station, point.buffer(_BUILDING_KM, 2)))
+                loose.append((station, point.buffer(SHAPES.building_km, 2)))
                 visit, own = nearest.get(station, (None, None))
-                if visit and own and visit.offset <= _MISPLACED_KM and not visit.is_end:
+                if visit and own and visit.offset <= SHAPES.misplaced_km and not visit.is_end:
                     loose.append((station, own.line.interpolate(visit.along)))
         # [anchor, back or ahead, the anchor and then points on its line, east or north]
-        self._arms = np.array(list(anchors.values())).reshape(-1, 2, 1 + len(_ARM_KM), 2)
+        self._arms = np.array(list(anchors.values())).reshape(-1, 2, 1 + len(SHAPES.arm_km), 2)
         self._anchors = shapely.STRtree(shapely.points(self._arms[:, 0, 0]))
         self._spots = shapely.STRtree([*self._anchors.geometries, *(spot for _, spot in loose)])
         self._owners = np.array([key[0] for key in (*anchors, *loose)], int)  # by anchor, and by spot
 
     def passes(self, shape: Shape, ignored: Collection[int]) -> list[Pass]:
         """In order, where a shape goes through a station and is not seen to be on another line."""
-        line, rough = shape.line, min(self._error[shape], _BUILDING_KM)
+        line, rough = shape.line, min(self._error[shape], SHAPES.building_km)
         shapely.prepare(line)
-        near = self._anchors.query(line, "dwithin", max(_THROUGH_KM, rough))
+        near = self._anchors.query(line, "dwithin", max(SHAPES.through_km, rough))
         near = near[[owner not in ignored for owner in self._owners[near].tolist()]]
         arms = self._arms[near]
         points = shapely.points(arms)
-        is_long = np.linalg.norm(arms[:, :, -1] - arms[:, :, 0], axis=2) > _ARM_KM[0]  # not at its line's end
-        is_sure = (is_long & shapely.dwithin(line, points, _THROUGH_KM).all(axis=2)).any(axis=1)
-        if rough > _THROUGH_KM:  # a roughly drawn shape may keep further off, if it does so on both sides
+        is_long = (
+            np.linalg.norm(arms[:, :, -1] - arms[:, :, 0], axis=2) > SHAPES.arm_km[0]
+        )  # not at its line's end
+        is_sure = (is_long & shapely.dwithin(line, points, SHAPES.through_km).all(axis=2)).any(axis=1)
+        if (
+            rough > SHAPES.through_km
+        ):  # a roughly drawn shape may keep further off, if it does so on both sides
             is_sure |= is_long.any(axis=1) & shapely.dwithin(line, points, rough).all(axis=(1, 2))
         best = {int(self._owners[near[index]]): index for index in np.argsort(is_sure, kind="stable")}
         visits = shape.visits(arms[list(best.values()), 0, 0])
@@ -85,9 +83,9 @@ class Anchors:
             for visit in its_visits:
                 if is_sure[index]:
                     passes.append(Pass(visit.along, station, 0))
-                elif visit.slack > _BESIDE_KM:
+                elif visit.slack > SHAPES.beside_km:
                     # A crude line crosses stations by chance, but has no corner there by chance.
-                    is_corner = visit.offset + np.abs(shape.along - visit.along).min() <= _THROUGH_KM
+                    is_corner = visit.offset + np.abs(shape.along - visit.along).min() <= SHAPES.through_km
                     passes.append(Pass(visit.along, station, 0 if is_corner else 2))
                 elif station not in self.firm:
                     passes.append(Pass(visit.along, station, 1))
@@ -95,11 +93,11 @@ class Anchors:
 
     def is_exact(self, shape: Shape) -> bool:
         """Whether it meets its own calls closely enough to tell neighbouring lines apart."""
-        return self._error[shape] <= _BUILDING_KM
+        return self._error[shape] <= SHAPES.building_km
 
     def beside(self, piece: Shape, whole: Shape) -> set[int]:
         """The stations that a piece of the shape `whole` may pass."""
-        reach = _BESIDE_KM + min(self._error[whole], CALL_KM) + piece.slack
+        reach = SHAPES.beside_km + min(self._error[whole], SHAPES.call_km) + piece.slack
         return set(self._owners[self._spots.query(piece.segments, "dwithin", reach)[1]].tolist())
 
     def _anchors_on(
@@ -110,10 +108,10 @@ class Anchors:
             (station, visit)
             for station, visits in self._calls[shape].items()
             for visit in visits
-            if visit.is_reached and visit.offset <= nearest[station][0].offset + _BUILDING_KM
+            if visit.is_reached and visit.offset <= nearest[station][0].offset + SHAPES.building_km
         ]
-        self.firm |= {station for station, visit in own if visit.slack <= _BESIDE_KM}
+        self.firm |= {station for station, visit in own if visit.slack <= SHAPES.beside_km}
         along = np.array([visit.along for _, visit in own]).reshape(-1, 1, 1)
-        arms = shape.at(along + np.outer((-1, 1), (0, *_ARM_KM)))
-        keys = (arms[:, :, [0, -1]] / _THROUGH_KM * 2).astype(int).reshape(-1, 8).tolist()
+        arms = shape.at(along + np.outer((-1, 1), (0, *SHAPES.arm_km)))
+        keys = (arms[:, :, [0, -1]] / SHAPES.through_km * 2).astype(int).reshape(-1, 8).tolist()
         return {(station, *key): arm for (station, _), key, arm in zip(own, keys, arms, strict=True)}

@@ -120,7 +120,7 @@ def read_corrections(source: str | Path | None) -> Corrections:
     parse_rows(table, table.own_style())
     rows = [_correction(table, row) for row in table.rows if row["correction"]]
     findings.raise_faults()
-    return Corrections(rows, findings.notes)
+    return Corrections(rows, [*findings.notes, *([] if rows else [f"{path.name} holds no corrections."])])
 
 
 def _correction(table: Table, row: Row) -> Correction:

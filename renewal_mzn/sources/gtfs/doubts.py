@@ -13,13 +13,7 @@ from renewal_mzn.sources.gtfs.graph import Pair, Way, pairs_of, shortest_way
 from renewal_mzn.sources.gtfs.network import Network
 from renewal_mzn.sources.gtfs.stations import Stations
 from renewal_mzn.sources.gtfs.stops import Place
-
-MOST_DOUBTS = 25
-
-_RIVAL_STRETCH = 2  # another way that is longer than this is hardly the link's own
-_EXPRESS_PACE = 0.85  # what a faster train needs of the non-stop time of those that call
-_CLOSE_KM = 0.5
-_SURE_ENOUGH = 0.1
+from renewal_mzn.sources.gtfs.tuning import DOUBTS
 
 
 class Doubt(NamedTuple):
@@ -34,7 +28,7 @@ class Doubt(NamedTuple):
 def find_doubts(stations: Stations, network: Network) -> list[Doubt]:
     """All of them, those that put the most trains at risk first."""
     doubts = [*_Doubter(stations, network).doubts()]
-    doubts = [doubt for doubt in doubts if doubt.risk >= _SURE_ENOUGH]
+    doubts = [doubt for doubt in doubts if doubt.risk >= DOUBTS.sure_enough]
     return sorted(doubts, key=lambda doubt: (-doubt.risk * doubt.trains, doubt.subject))
 
 
@@ -74,7 +68,7 @@ class _Doubter:
     def _about_link(self, link: Pair) -> Doubt | None:
         """It may be invented, if its trains can run over other stations instead."""
         inference = self._inference
-        limit = _RIVAL_STRETCH * inference.length[link]
+        limit = DOUBTS.rival_stretch * inference.length[link]
         rival = shortest_way(
             inference.neighbours,
             *link,
@@ -82,7 +76,7 @@ class _Doubter:
             limit,
         )
         if rival:
-            risk = (_RIVAL_STRETCH - self._stretch(link, rival)) * self._pace(link, rival) ** 3
+            risk = (DOUBTS.rival_stretch - self._stretch(link, rival)) * self._pace(link, rival) ** 3
             reason = f"A link of its own, but its trains may run via {self._compared(link, rival)}"
             if inference.is_traced(link):
                 reason, risk = f"{reason} Their shape runs apart from that line.", risk / 5
@@ -94,9 +88,11 @@ class _Doubter:
             line = shapely.LineString(self._network.points[list(link)])
             close = {
                 line.project(self._network.points[station]): station
-                for station in self._tree.query(line, "dwithin", _CLOSE_KM).tolist()
+                for station in self._tree.query(line, "dwithin", DOUBTS.close_km).tolist()
             }
-            if passed := [close[km] for km in sorted(close) if _CLOSE_KM < km < line.length - _CLOSE_KM]:
+            if passed := [
+                close[km] for km in sorted(close) if DOUBTS.close_km < km < line.length - DOUBTS.close_km
+            ]:
                 reason = f"Its straight line goes by {self._names(passed)}, which it was not taken to pass."
                 return self._about_hop(link, reason, "via", (link[0], *passed, link[1]), 0.4)
         return None
@@ -106,7 +102,7 @@ class _Doubter:
         if self._inference.is_traced(hop):
             return None
         chain = (hop[0], *(station for _, station, is_link in self._network.steps(hop) if is_link))
-        risk = self._stretch(hop, chain) - 1 + max(0, _EXPRESS_PACE - self._pace(hop, chain))
+        risk = self._stretch(hop, chain) - 1 + max(0, DOUBTS.express_pace - self._pace(hop, chain))
         reason = f"No shape shows the way of its trains. They were laid via {self._compared(hop, chain)}"
         return self._about_hop(hop, reason, "link", chain, risk)
 

@@ -10,13 +10,14 @@ from renewal_mzn.case.writing.write import write_case
 from renewal_mzn.phrases import counted
 from renewal_mzn.sources.gtfs.capacity import with_capacities
 from renewal_mzn.sources.gtfs.corrections import Corrections
-from renewal_mzn.sources.gtfs.doubts import MOST_DOUBTS, find_doubts
+from renewal_mzn.sources.gtfs.doubts import find_doubts
 from renewal_mzn.sources.gtfs.network import Network
 from renewal_mzn.sources.gtfs.notes import findings, warnings
 from renewal_mzn.sources.gtfs.passes import passed_places
 from renewal_mzn.sources.gtfs.relations import TrafficOptions, build_traffic
 from renewal_mzn.sources.gtfs.review import review_folder, write_review
 from renewal_mzn.sources.gtfs.timetable import read_timetable
+from renewal_mzn.sources.gtfs.tuning import DOUBTS
 
 _PERIODS_PER_DAY = 4
 
@@ -56,8 +57,10 @@ def import_feed(feed: Path, options: ImportOptions, corrections: Corrections, ou
     if out is not None:
         write_case(case, out)
         folder, doubts = review_folder(out), find_doubts(stations, network)
-        write_review(folder, case.name, [*loud, *notes], timetable, network, links, doubts[:MOST_DOUBTS])
-        worst = f"the worst {MOST_DOUBTS} of " if len(doubts) > MOST_DOUBTS else ""
+        write_review(
+            folder, case.name, [*loud, *notes], timetable, network, links, doubts[: DOUBTS.most_listed]
+        )
+        worst = f"the worst {DOUBTS.most_listed} of " if len(doubts) > DOUBTS.most_listed else ""
         notes.append(
             f"Check {folder / 'map.html'}. It and doubts.csv list {worst}{counted(len(doubts), 'doubt')}."
         )

@@ -14,20 +14,7 @@ import numpy as np
 from renewal_mzn.sources.gtfs.graph import Pair, Way, pair, pairs_of, shortest_way
 from renewal_mzn.sources.gtfs.stops import Point
 from renewal_mzn.sources.gtfs.tracing import Trace, Tracer
-
-_MINUTES_PER_STOP = 2  # lost in braking and starting
-_KM_PER_MINUTE = 1.2  # gives a length to hops without coordinates
-_LONG_HOP_KM = 50  # from here on, a fast hop may be a high-speed line of its own
-_SHARE_UNMAPPED = 0.55
-_SHARE_OF_TRACK = 0.85
-
-# A chain's stretch is its length over the distance between its ends.
-_STRETCH_BENT = 1.35
-_STRETCH_MOST = 3.0
-
-# Beside a longer hop, a station lies by chance as often as not.
-_INSERTION_KM = 150
-_ASIDE_KM = 3
+from renewal_mzn.sources.gtfs.tuning import LINKS
 
 
 class Inference:
@@ -70,7 +57,7 @@ class Inference:
         """Make a hop known, unless it is."""
         if hop not in self.length:
             minutes = self.minutes.setdefault(hop, minutes)
-            self.length[hop] = self.km(*hop) or minutes * _KM_PER_MINUTE
+            self.length[hop] = self.km(*hop) or minutes * LINKS.km_per_minute
             self.neighbours[hop[0]].add(hop[1])
             self.neighbours[hop[1]].add(hop[0])
             if len(self._given.get(hop, ())) > 2:
@@ -109,7 +96,7 @@ class Inference:
     def _candidate_chains(self, hop: Pair) -> Iterator[Way]:
         """The shortest and the fastest, which differ where a new line runs beside an old one."""
         # Round a bend that a shape shows, a link can be longer than the straight line of the hop.
-        whole = max(self.length[hop], _SHARE_OF_TRACK * self.tracks[hop].km if hop in self.tracks else 0)
+        whole = max(self.length[hop], LINKS.share_of_track * self.tracks[hop].km if hop in self.tracks else 0)
         passable: Container[int] = range(len(self._points))
 
         def length(link: Pair) -> float:
@@ -121,10 +108,10 @@ class Inference:
         def minutes(link: Pair) -> float:
             return self.minutes[link] if length(link) < math.inf else math.inf
 
-        shortest = shortest_way(self.neighbours, *hop, length, _STRETCH_MOST * whole)
+        shortest = shortest_way(self.neighbours, *hop, length, LINKS.stretch_most * whole)
         if shortest and hop in self.tracks:  # looked at only now, since most hops have no chain at all
             passable = self._passable(hop)
-            shortest = shortest_way(self.neighbours, *hop, length, _STRETCH_MOST * whole)
+            shortest = shortest_way(self.neighbours, *hop, length, LINKS.stretch_most * whole)
         if shortest:
             yield shortest
             if fastest := shortest_way(self.neighbours, *hop, minutes, sum(map(minutes, pairs_of(shortest)))):
@@ -132,7 +119,7 @@ class Inference:
 
     def non_stop_minutes(self, chain: Way) -> float:
         stopping = sum(self.minutes[link] for link in pairs_of(chain))
-        return max(stopping - _MINUTES_PER_STOP * (len(chain) - 2), stopping / 2)
+        return max(stopping - LINKS.minutes_per_stop * (len(chain) - 2), stopping / 2)
 
     def _is_believable(self, hop: Pair, chain: Way) -> bool:
         """The more a chain bends, the better the times must agree: it may be two sides of a triangle."""
@@ -141,34 +128,38 @@ class Inference:
         minutes, non_stop = self.minutes[hop], self.non_stop_minutes(chain)
         lengths = [self.km(*link) for link in pairs_of(chain)]
         if not (self.km(*hop) and all(lengths)):
-            return minutes >= _SHARE_UNMAPPED * non_stop
+            return minutes >= LINKS.share_unmapped * non_stop
         stretch = sum(lengths) / self.km(*hop)
         if (track := self.tracks.get(hop)) and not track.is_blank:
             if not self._tracer.follows(track, chain, [self.tracks.get(link) for link in pairs_of(chain)]):
                 return False
             stretch = sum(lengths) / max(track.km, self.km(*hop))  # a bend that the shape shows is no doubt
         # A line can only bend far by passing many stations.
-        if stretch > min(_STRETCH_MOST, 1.2 + 0.5 * (len(chain) - 2)):
+        if stretch > min(LINKS.stretch_most, 1.2 + 0.5 * (len(chain) - 2)):
             return False
-        if stretch > _STRETCH_BENT and minutes > 1.5 * sum(self.minutes[link] for link in pairs_of(chain)):
+        if stretch > LINKS.stretch_bent and minutes > 1.5 * sum(
+            self.minutes[link] for link in pairs_of(chain)
+        ):
             return False
         return minutes >= self._least_share(hop, stretch) * non_stop
 
     def _least_share(self, hop: Pair, stretch: float) -> float:
         """The least share of a chain's non-stop time that the hop can take and still run along it."""
         km = self.km(*hop)
-        speed = 60 * km / max(self.minutes[hop], 1) if km >= _LONG_HOP_KM else 0
+        speed = 60 * km / max(self.minutes[hop], 1) if km >= LINKS.long_hop_km else 0
         dead_straight = np.interp(speed, (140, 180), (0.35, 0.65))
         winding = np.interp(speed, (80, 150), (0.5, 0.72))
         return float(
-            np.interp(stretch, (1.01, 1.03, 1.15, _STRETCH_BENT), (dead_straight, winding, winding, 0.9))
+            np.interp(stretch, (1.01, 1.03, 1.15, LINKS.stretch_bent), (dead_straight, winding, winding, 0.9))
         )
 
     def _insert_passed_stations(self) -> bool:
         """Where trains call at A, B, D and at A, C, D, no hop joins B and C, yet a link does."""
         inserted = False
         for hop in self._open_links():
-            station = next(self._stations_beside(hop), None) if 0 < self.km(*hop) <= _INSERTION_KM else None
+            station = (
+                next(self._stations_beside(hop), None) if 0 < self.km(*hop) <= LINKS.insertion_km else None
+            )
             if station is not None:
                 chain = (hop[0], station, hop[1])
                 if hop in self._traces:
@@ -193,7 +184,11 @@ class Inference:
             to_first, to_second = (self.km(station, end) for end in hop)
             along = (to_first**2 - to_second**2 + whole**2) / (2 * whole)
             aside = math.sqrt(max(0, to_first**2 - along**2))
-            if aside > _ASIDE_KM or not self._keeps_pace(hop, station) or station not in self._passable(hop):
+            if (
+                aside > LINKS.aside_km
+                or not self._keeps_pace(hop, station)
+                or station not in self._passable(hop)
+            ):
                 continue
             if self.is_traced(hop) and station in self._tracer.anchors.firm:
                 continue  # its own shapes and the hop's are on different lines

@@ -9,10 +9,7 @@ from typing import NamedTuple
 
 from renewal_mzn.sources.gtfs.stops import Point
 from renewal_mzn.sources.gtfs.trips import NO_TIME, Trip
-
-# In a city, trains on parallel tracks can keep the same times for a quarter of an hour.
-_SURELY_COUPLED_MINUTES = 30
-_COUPLED_KM = 8  # enough for trips that begin or end together
+from renewal_mzn.sources.gtfs.tuning import TRAINS
 
 
 class Journey(NamedTuple):
@@ -112,6 +109,6 @@ def _stretches(hops: Sequence[int]) -> Iterator[tuple[int, int]]:
 
 
 def _is_one_train(shared: Journey, is_an_end_of_both: bool, points: Sequence[Point | None]) -> bool:
-    return shared.minutes >= _SURELY_COUPLED_MINUTES or (
-        is_an_end_of_both and len(shared.stations) > 2 and shared.km(points) >= _COUPLED_KM
+    return shared.minutes >= TRAINS.surely_coupled_minutes or (
+        is_an_end_of_both and len(shared.stations) > 2 and shared.km(points) >= TRAINS.coupled_km
     )

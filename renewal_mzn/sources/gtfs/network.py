@@ -12,9 +12,7 @@ from renewal_mzn.sources.gtfs.inference import Inference
 from renewal_mzn.sources.gtfs.runs import Run
 from renewal_mzn.sources.gtfs.stations import Stations
 from renewal_mzn.sources.gtfs.tracing import Trace, Tracer
-
-_LIKE_TIME = 0.6  # a hop without a shape takes the way of one with a shape if it needs this share of its time
-_LONGEST_DETOUR = 3  # beyond this, a train more likely misses a station that it seemed to pass
+from renewal_mzn.sources.gtfs.tuning import LINKS
 
 
 class Network:
@@ -82,7 +80,7 @@ class Network:
             return math.inf if link in self._banned else inference.length[link]
 
         for link in sorted(self._banned & inference.length.keys() - inference.chains.keys()):
-            limit = math.inf if link in self.called else _LONGEST_DETOUR * inference.length[link]
+            limit = math.inf if link in self.called else LINKS.longest_detour * inference.length[link]
             if detour := shortest_way(inference.neighbours, *link, length, limit):
                 inference.replace(link, detour)
 
@@ -151,5 +149,5 @@ def _usual(minutes: Counter[float]) -> float:
 
 def _likest(ways: dict[Way, float], moving: Counter[float]) -> Way | None:
     minutes = _usual(moving) if ways else 0
-    possible = [way for way in ways if minutes >= _LIKE_TIME * ways[way]]
+    possible = [way for way in ways if minutes >= LINKS.like_time * ways[way]]
     return min(possible, key=lambda way: abs(ways[way] - minutes), default=None)

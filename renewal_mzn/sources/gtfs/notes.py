@@ -12,8 +12,8 @@ from renewal_mzn.sources.gtfs.network import Network
 from renewal_mzn.sources.gtfs.routes import COACH, CORRECTED, OTHER_MODE, goes_by_road
 from renewal_mzn.sources.gtfs.timetable import Timetable
 from renewal_mzn.sources.gtfs.trips import OTHER_DATES, UNDATED
+from renewal_mzn.sources.gtfs.tuning import TRAINS
 
-_LARGE_SHARE = 0.2
 _MOST_FAULTS = 10
 
 
@@ -97,7 +97,7 @@ def warnings(timetable: Timetable, corrections: Corrections) -> list[str]:
     reasons = _by_reason(timetable)
     del reasons[OTHER_DATES], reasons[CORRECTED]
     lost, whole = reasons.total(), reasons.total() + len(timetable.trips)
-    if lost >= _LARGE_SHARE * whole:
+    if lost >= TRAINS.large_loss * whole:
         names = list(dict.fromkeys(route.name for route in lost_routes(timetable) if route.reason in reasons))
         texts.append(
             f"{lost} of {whole} trips ({lost / whole:.0%}) are lost: {_explained(timetable, reasons)}. "

@@ -9,9 +9,7 @@ from renewal_mzn.sources.gtfs.graph import Pair
 from renewal_mzn.sources.gtfs.network import Network
 from renewal_mzn.sources.gtfs.stations import Stations
 from renewal_mzn.sources.gtfs.stops import Place
-
-_ON_THE_LINK_KM = 0.15
-_CLEAR_OF_NODES_KM = 0.5
+from renewal_mzn.sources.gtfs.tuning import STATIONS
 
 
 def tracks_of(network: Network) -> dict[Pair, shapely.LineString]:
@@ -39,11 +37,11 @@ def passed_places(
     if not places:
         return {}
     points = stations.plane.points([place.point for place in places])
-    points[shapely.STRtree(network.points).query(points, "dwithin", _CLEAR_OF_NODES_KM)[0]] = None
+    points[shapely.STRtree(network.points).query(points, "dwithin", STATIONS.clear_of_nodes_km)[0]] = None
     tracks = list(tracks_of(network).items())
     tree = shapely.STRtree([line for _, line in tracks])
     along = defaultdict(list)
-    for place, track in tree.query_nearest(points, _ON_THE_LINK_KM, all_matches=False).T:
+    for place, track in tree.query_nearest(points, STATIONS.on_the_link_km, all_matches=False).T:
         link, line = tracks[track]
         along[link].append((line.project(points[place]), places[place].name))
     return {link: tuple(name for _, name in sorted(found)) for link, found in along.items()}

@@ -1,6 +1,7 @@
 """A flat map of the part of the earth that a feed covers."""
 
 from collections.abc import Sequence
+from statistics import median
 
 import numpy as np
 import shapely
@@ -12,7 +13,7 @@ class Plane:
     """Km east and north, stereographically: angles are true, and lengths within 4% on a continent."""
 
     def __init__(self, covered: Sequence[Point]) -> None:
-        x, y, z = np.median(covered, axis=0) if covered else (1, 0, 0)
+        x, y, z = map(median, zip(*covered, strict=True)) if covered else (1, 0, 0)
         lat, lon = np.arctan2(z, np.hypot(x, y)), np.arctan2(y, x)
         up = _unit_vectors(np.array([lat]), np.array([lon]))[0]
         east = np.array([-np.sin(lon), np.cos(lon), 0])

@@ -5,16 +5,16 @@ from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Collection, Iterator
 from itertools import chain, compress
+from statistics import median
 
 import numpy as np
 
 from renewal_mzn.sources.gtfs.feed import UNREADABLE, Block, Feed
+from renewal_mzn.sources.gtfs.tuning import SHAPES
 
 TABLE = "shapes.txt"
 
 _COLUMNS = ("shape_id", "shape_pt_sequence", "shape_pt_lat", "shape_pt_lon")
-_SPACING_DEGREES = 0.002  # about 200 m. Of points that lie much closer, only a sample is read
-_LONGEST_STRIDE = 30
 
 
 def read_points(feed: Feed, wanted: Collection[str]) -> dict[str, np.ndarray]:
@@ -72,15 +72,15 @@ class _Parser:
 
     def _thinned(self, lines: list[str]) -> list[str]:
         """Without the lines that a sample shows to add nothing."""
-        if len(lines) < 4 * _LONGEST_STRIDE or min(map(len, lines)) <= len("\r\n"):
+        if len(lines) < 4 * SHAPES.longest_stride or min(map(len, lines)) <= len("\r\n"):
             return lines
         probes = self._parse(
             [line for at in range(0, len(lines) - 1, len(lines) // 8) for line in lines[at : at + 2]]
         )
         is_wanted = _trimmed(probes["name"][0]) in self._wanted
         numbers = probes["numbers"][:, 1:]
-        step = np.median(np.hypot(*(numbers[1::2] - numbers[::2]).T)) if is_wanted else 0
-        stride = int(_SPACING_DEGREES / max(_SPACING_DEGREES / _LONGEST_STRIDE, step))
+        step = median(np.hypot(*(numbers[1::2] - numbers[::2]).T)) if is_wanted else 0
+        stride = int(SHAPES.spacing_degrees / max(SHAPES.spacing_degrees / SHAPES.longest_stride, step))
         if stride < 3:
             return lines
         sample = self._parse(lines[::stride])
@@ -88,7 +88,7 @@ class _Parser:
         if (sample["name"] != sample["name"][0]).any() or (steps[:, 0] < stride).any():  # out of order
             return lines
         # Its neighbours must be short too, or a step may be a long way out and back.
-        is_long = np.convolve(np.hypot(*steps[:, 1:].T) > 2 * _SPACING_DEGREES, [1, 1, 1], "same") > 0
+        is_long = np.convolve(np.hypot(*steps[:, 1:].T) > 2 * SHAPES.spacing_degrees, [1, 1, 1], "same") > 0
         kept = np.r_[np.repeat(is_long & is_wanted, stride), np.ones(stride, bool)]
         kept[::stride] |= is_wanted
         return list(compress(lines, kept.tolist()))

@@ -10,6 +10,7 @@ from renewal_mzn.errors import Fault
 from renewal_mzn.sources.gtfs.corrections import Correction, Corrections, Directory
 from renewal_mzn.sources.gtfs.feed import Feed
 from renewal_mzn.sources.gtfs.names import common_words, tidy
+from renewal_mzn.sources.gtfs.tuning import TRAINS
 
 # Rail, the extended railway services except 110 (replacement service), and suburban railway.
 RAIL_TYPES = frozenset({2, *range(100, 118), 300}) - {110}
@@ -32,7 +33,6 @@ _BY_ROAD = re.compile(
     rf"(?<![^\W\d_])(?<!& )(?<!and )(?:{_ROAD}|{_REPLACEMENT})(?![^\W\d_]|{_PLACE})", re.IGNORECASE
 )
 _CODE = re.compile(r"[A-ZÅÄÖ][A-Za-z]{0,2}[A-Z]\b|[A-Z](?= )")
-_LEAST_FAMILY = 3  # two names often share a first word by chance
 
 
 @dataclass
@@ -134,5 +134,5 @@ def _train_types(route_names: Collection[str]) -> dict[str, str]:
     families = defaultdict(list)
     for kind in set(kinds.values()):
         families[kind.split()[0]].append(kind)
-    shared = {word: common_words(kin) for word, kin in families.items() if len(kin) >= _LEAST_FAMILY}
+    shared = {word: common_words(kin) for word, kin in families.items() if len(kin) >= TRAINS.least_family}
     return {name: shared.get(kind.split()[0]) or kind for name, kind in kinds.items()}

@@ -9,10 +9,9 @@ from renewal_mzn.sources.gtfs.names import Names
 from renewal_mzn.sources.gtfs.shapes import Shape
 from renewal_mzn.sources.gtfs.stops import Point
 from renewal_mzn.sources.gtfs.trips import DAY
+from renewal_mzn.sources.gtfs.tuning import TRAINS
 
-MOST_TRAIN_TYPES = 20
 _SPEED_CLASSES = {"fast": 90, "medium": 55, "slow": 0}  # the least km/h from end to end, as the crow flies
-_RARE_SHARE = 0.01
 
 
 @dataclass(eq=False)
@@ -52,9 +51,9 @@ def train_types(journeys: Sequence[Journey], points: Sequence[Point | None], not
     """By journey. Where the routes' names give too many types, the rare ones are classed by speed."""
     trains = Counter(journey.trip.route.kind for journey in journeys)
     common = sorted(trains, key=lambda kind: (-trains[kind], kind))
-    if len(common) > MOST_TRAIN_TYPES:
-        common = common[: MOST_TRAIN_TYPES - len(_SPEED_CLASSES)]
-        common = [kind for kind in common if trains[kind] > max(2, _RARE_SHARE * len(journeys))]
+    if len(common) > TRAINS.most_types:
+        common = common[: TRAINS.most_types - len(_SPEED_CLASSES)]
+        common = [kind for kind in common if trains[kind] > max(2, TRAINS.rare_share * len(journeys))]
         notes.append(
             f"The routes' names give {len(trains)} train types. The {len(trains) - len(common)} rarest were "
             f"classed by speed instead: {', '.join(_SPEED_CLASSES)}."

@@ -12,15 +12,7 @@ from renewal_mzn.errors import InputError
 from renewal_mzn.sources.gtfs.feed import Feed
 from renewal_mzn.sources.gtfs.plane import Plane
 from renewal_mzn.sources.gtfs.points import TABLE, read_points
-
-CALL_KM = 0.5  # how far a shape may be from a station at which its train calls
-
-_SIMPLIFY_KM = 0.02
-# Between two points, the track may bow as a tight main-line curve does, up to a share of their distance.
-_CURVE_RADIUS_KM = 0.8
-_MOST_BOW = 0.4
-_CRUDE_KM = 1
-_SECOND_VISIT_KM = 0.15  # a line that comes back to a point passes it nearly as closely
+from renewal_mzn.sources.gtfs.tuning import SHAPES
 
 
 class Visit(NamedTuple):
@@ -33,7 +25,7 @@ class Visit(NamedTuple):
 
     @property
     def is_reached(self) -> bool:
-        return self.offset <= CALL_KM + (0 if self.is_end else self.slack)
+        return self.offset <= SHAPES.call_km + (0 if self.is_end else self.slack)
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,13 +53,15 @@ class Shape:
 
     def is_blank_between(self, start: float, end: float) -> bool:
         """Whether that is little more than one straight stretch, which says nothing of the track."""
-        least = max(_CRUDE_KM, 0.8 * (end - start))
+        least = max(SHAPES.crude_km, SHAPES.blank_share * (end - start))
         return any(min(end, last) - max(start, first) > least < gap for first, last, gap in self._crude)
 
     @cached_property
     def _crude(self) -> list[list[float]]:
         """The start, end and gap of each segment that may hide a curve."""
-        return np.column_stack([self.along[:-1], self.along[1:], self.gaps])[self.gaps > _CRUDE_KM].tolist()
+        return np.column_stack([self.along[:-1], self.along[1:], self.gaps])[
+            self.gaps > SHAPES.crude_km
+        ].tolist()
 
     @cached_property
     def is_blank(self) -> bool:
@@ -75,7 +69,9 @@ class Shape:
 
     @cached_property
     def is_detailed(self) -> bool:
-        return not self.is_blank and self.gaps.max() <= max(2.5 * _CRUDE_KM, 0.25 * self.km)
+        return not self.is_blank and self.gaps.max() <= max(
+            SHAPES.detailed_gap_km, SHAPES.detailed_gap_share * self.km
+        )
 
     def at(self, along: np.ndarray) -> np.ndarray:
         """The points so many km from the start, with a last axis for east and north."""
@@ -98,7 +94,7 @@ class Shape:
         to_east, to_north = (points[:, [axis]] - self.corners[:-1, axis] for axis in (0, 1))
         share = np.clip((to_east * east + to_north * north) / np.maximum(lengths**2, 1e-12), 0, 1)
         offset = np.sqrt((to_east - share * east) ** 2 + (to_north - share * north) ** 2)  # hypot is slower
-        is_closest = offset <= offset.min(axis=1, keepdims=True) + _SECOND_VISIT_KM
+        is_closest = offset <= offset.min(axis=1, keepdims=True) + SHAPES.second_visit_km
         is_closest[:, 1:] &= offset[:, 1:] <= offset[:, :-1] + 1e-9
         is_closest[:, :-1] &= offset[:, :-1] <= offset[:, 1:] + 1e-9
         point, segment = np.nonzero(is_closest)
@@ -119,7 +115,7 @@ class Shape:
 def chord(ends: np.ndarray) -> Shape:
     """The straight line between two points [point, east or north], of whose track nothing is known."""
     km = _lengths(ends)
-    return Shape(ends, km, _MOST_BOW * km)
+    return Shape(ends, km, SHAPES.most_bow * km)
 
 
 def read_shapes(feed: Feed, wanted: Collection[str], plane: Plane) -> dict[str, Shape]:
@@ -147,11 +143,11 @@ def _simplified(points: np.ndarray) -> Shape | None:
         return None
     # Each point's number goes along as its height, to tell which points are kept.
     numbered = shapely.linestrings(np.column_stack([points, np.arange(len(points))]))
-    simple = shapely.simplify(numbered, _SIMPLIFY_KM, preserve_topology=False)
+    simple = shapely.simplify(numbered, SHAPES.simplify_km, preserve_topology=False)
     numbers = shapely.get_coordinates(simple, include_z=True)[:, 2]
     kept = sorted({0, len(steps), *numbers.astype(int).tolist()})
     gaps = np.maximum.reduceat(steps, kept[:-1])
-    slack = np.minimum(gaps**2 / (8 * _CURVE_RADIUS_KM), _MOST_BOW * gaps)
+    slack = np.minimum(gaps**2 / (8 * SHAPES.curve_radius_km), SHAPES.most_bow * gaps)
     slack[_lengths(points[kept]) > 2.9 * gaps] = 0  # four points in a row are on straight track
     return Shape(points[kept], gaps, slack)
 

@@ -15,13 +15,7 @@ from renewal_mzn.sources.gtfs.names import Names, common_words
 from renewal_mzn.sources.gtfs.plane import Plane
 from renewal_mzn.sources.gtfs.stops import Place
 from renewal_mzn.sources.gtfs.trips import Trip
-
-# The less two names agree, the closer their stops must be.
-_SAME_PARENT_KM = 1.0
-_SAME_NAME_KM = 0.5
-_NAME_WITHIN_NAME_KM = 0.25
-_SAME_FIRST_WORD_KM = 0.1
-_SUSPECT_KM = 0.4  # stations this close that stay apart are doubtful
+from renewal_mzn.sources.gtfs.tuning import STATIONS
 
 _PLATFORM_SUFFIX = re.compile(
     r"[\s,(-]+(?:(?:platform|plat\.?|track|gleis|gl\.|voie|quai|spår|spor|spoor|binario|vía|peron)"
@@ -123,7 +117,7 @@ class _Joiner:
             ends = [corrections.find(row, text, self.directory) for text in row.stations]
             pairs = sorted((self._km(a, b), a, b) for a, b in product(*ends) if a != b)
             for km, one, other in pairs:
-                if km <= pairs[0][0] + _SAME_NAME_KM:
+                if km <= pairs[0][0] + STATIONS.same_name_km:
                     self._join(one, other)
                     self.preferred.add(self._places[one])
         apart = set()
@@ -144,7 +138,7 @@ class _Joiner:
                 self._join(one, other)
                 if _plain(both[0].name) != _plain(both[1].name):
                     self.guesses.append(both)
-            elif self._km(one, other) <= _SUSPECT_KM and not self._share_trains(one, other):
+            elif self._km(one, other) <= STATIONS.suspect_km and not self._share_trains(one, other):
                 self.suspects.append(both)
         return [sorted(group) for number, group in enumerate(self._group) if min(group) == number]
 
@@ -156,7 +150,7 @@ class _Joiner:
     def _candidates(self) -> set[Pair]:
         """Places that lie close, and those without a position that share a name or a parent."""
         points = self._plane.points([place.point for place in self._places])
-        close = shapely.STRtree(points).query(points, "dwithin", _SAME_PARENT_KM).T.tolist()
+        close = shapely.STRtree(points).query(points, "dwithin", STATIONS.same_parent_km).T.tolist()
         kin = defaultdict(list)
         for number, place in enumerate(self._places):
             kin["name", place.name].append(number)
@@ -180,16 +174,16 @@ class _Joiner:
         """How far apart two places can be and still be one station."""
         shorter, longer = sorted((self._words[one], self._words[other]), key=len)
         if self._are_siblings(one, other):
-            return _SAME_PARENT_KM
+            return STATIONS.same_parent_km
         if shorter == longer:
-            return _SAME_NAME_KM
+            return STATIONS.same_name_km
         if set(shorter) <= set(longer):
-            return _NAME_WITHIN_NAME_KM
-        return _SAME_FIRST_WORD_KM if shorter[0] == longer[0] else -1
+            return STATIONS.name_within_name_km
+        return STATIONS.same_first_word_km if shorter[0] == longer[0] else -1
 
     def _may_be_one(self, two: Pair) -> bool:
         """No train runs from a station to itself, though a round trip may end at another platform."""
-        if self._km(*two) > _SAME_PARENT_KM:
+        if self._km(*two) > STATIONS.same_parent_km:
             return False
         if self._words[two[0]] == self._words[two[1]] or self._are_siblings(*two):
             return two not in self._successive

@@ -11,9 +11,8 @@ import shapely
 from renewal_mzn.sources.gtfs.anchors import Anchors, Pass
 from renewal_mzn.sources.gtfs.graph import Way, pair, pairs_of, without_loops
 from renewal_mzn.sources.gtfs.runs import Run
-from renewal_mzn.sources.gtfs.shapes import CALL_KM, Shape, Visit, chord
-
-_MOST_STRETCH = 1.6  # of a piece that runs against its shape, or beyond its end
+from renewal_mzn.sources.gtfs.shapes import Shape, Visit, chord
+from renewal_mzn.sources.gtfs.tuning import SHAPES
 
 
 class Trace(NamedTuple):
@@ -82,7 +81,7 @@ class Tracer:
             track or chord(self._xy[list(link)]) for link, track in zip(pairwise(chain), tracks, strict=True)
         ]
         segments = np.concatenate([part.segments for part in parts])
-        reach = CALL_KM + np.concatenate([part.slack for part in parts])
+        reach = SHAPES.call_km + np.concatenate([part.slack for part in parts])
         corners = shapely.points(trace.corners[1:-1])
         return len(set(shapely.STRtree(corners).query(segments, "dwithin", reach)[1])) == len(corners)
 
@@ -115,7 +114,7 @@ class Tracer:
         )
 
     def _is_direct(self, origin: int, destination: int, km: float) -> bool:
-        return km <= _MOST_STRETCH * float(np.hypot(*(self._xy[origin] - self._xy[destination])))
+        return km <= SHAPES.most_stretch * float(np.hypot(*(self._xy[origin] - self._xy[destination])))
 
     def _sighting(
         self, shape: Shape, origin: int, destination: int, leaves: Visit, arrives: Visit

@@ -101,6 +101,10 @@ def test_a_row_that_no_longer_fits_is_a_warning(imported, row, reason):
     assert notes_with(case, "WARNING", "row 2", reason)
 
 
+def test_an_empty_table_is_noted(imported):
+    assert notes_with(imported(BEND, *BEND_TRIPS, corrections=[""]), "holds no corrections")
+
+
 def test_faults_name_their_cells(imported):
     with pytest.raises(InputError) as error:
         imported(BEND, *BEND_TRIPS, corrections=["jion,A,B", "via,A,C", "leave out,A,,,IC", "link,A"])
