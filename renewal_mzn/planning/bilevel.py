@@ -1,6 +1,7 @@
 """The report's iteration: schedule, route the affected days, feed their costs and prices back, repeat."""
 
 import itertools
+import math
 from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
@@ -58,7 +59,7 @@ class Bilevel:
 
     def improve(self, clock: Clock) -> None:
         """Look for a better schedule, one stretch of time after another."""
-        if self._relaxation is not None and not self.best.is_settled:
+        if self._relaxation is not None and math.isfinite(self.best.cost) and not self.best.is_settled:
             with suppress(OutOfTime):
                 Neighbourhoods(self.costs, self._relaxation.master, self.seed).run(clock)
 

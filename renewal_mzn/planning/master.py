@@ -12,7 +12,7 @@ from renewal_mzn.errors import SolverError
 from renewal_mzn.planning.cuts import CutPool
 from renewal_mzn.planning.tuning import TUNING
 from renewal_mzn.solving import driver
-from renewal_mzn.solving.clock import Clock
+from renewal_mzn.solving.clock import Clock, OutOfTime
 from renewal_mzn.solving.driver import Answer
 from renewal_mzn.solving.flatzinc import Variable
 from renewal_mzn.solving.highs import add_rows, load, optimise
@@ -78,6 +78,10 @@ class Master:
     def schedule_in(self, values: np.ndarray) -> np.ndarray:
         is_undone = self.undone.read(values)[self.pool.problem.project_of] > 0.5
         return np.where(is_undone, 0, np.rint(self.start.read(values))).astype(int)
+
+    def work_cost(self, highs: highspy.Highs) -> float:
+        """That of its solution."""
+        return highs.getObjectiveValue() - self.costs.read(np.array(highs.getSolution().col_value)).sum()
 
     def decisions(self, schedule: np.ndarray, is_wanted: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The columns that say where the wanted tasks start, and their values in a schedule."""
@@ -152,11 +156,24 @@ class Relaxation:
         new = np.setdiff1d(np.flatnonzero(self.pool.is_held), self._cuts)
         self.master.add_cuts(self.highs, new)
         self._cuts = np.append(self._cuts[is_kept], new)
-        if not optimise(self.highs, clock):
+        if not self._optimise(clock):
             return False
         self.values = np.array(self.highs.getSolution().col_value)
         self.objective = self.highs.getObjectiveValue() if len(self.values) else self.master.program.offset
         return True
+
+    def _optimise(self, clock: Clock) -> bool:
+        """Go on from the last basis. Where that is far off, an interior-point method is much quicker."""
+        if clock.expired:
+            raise OutOfTime
+        highs = self.highs
+        highs.setOptionValue("solver", "simplex")
+        highs.setOptionValue("simplex_iteration_limit", TUNING.most_pivots)
+        highs.run()
+        highs.setOptionValue("simplex_iteration_limit", highspy.kHighsIInf)
+        if highs.getModelStatus() == highspy.HighsModelStatus.kIterationLimit:
+            highs.setOptionValue("solver", "ipm")
+        return optimise(highs, clock)
 
     @property
     def terms(self) -> np.ndarray:

@@ -34,6 +34,7 @@ class Tuning:
     most_entries: int = 4_000_000  # of all cuts; beyond these, a new one is kept for its own cycle alone
     cuts_per_cycle: int = 3  # that one round of the relaxation adds
     most_relaxed_rounds: int = 100
+    most_pivots: int = 4000  # of one round, which take about as long as starting anew from the interior
     close_enough: float = 1e-4  # the share of its cost that a relaxation may still overlook
 
     # Hulls
@@ -53,6 +54,8 @@ class Tuning:
     least_sweep_gain: float = 0.1  # this share of the gap
     largest_neighbourhood: int = 60  # tasks, and at most
     largest_neighbourhood_share: float = 0.3  # this share of all: beyond, the whole master is as quick
+    solving_share: float = 0.95  # the rest is for checking and costing the last schedule
+    neighbourhoods_per_report: int = 20  # that check takes as long as a few of them
     neighbourhood_rounds: int = 3  # of cuts: the later ones seldom find a better schedule
     neighbourhood_nodes: int = 200  # good schedules come early, and no proof is needed
 

@@ -36,9 +36,9 @@ def test_neighbourhoods_part_the_closures_of_a_line_and_its_diversion():
     neighbourhoods, first = Neighbourhoods(costs, master, seed=0), costs.best.schedule
     assert costs.best.cost == approx(30 * 48)
 
-    moved = neighbourhoods.improve(first, np.array([3, 4]), Clock())
-    assert np.flatnonzero(moved != first).tolist() == [3, 4]
-    assert costs.best.cost == approx(28 * 48)
+    neighbourhoods.improve(np.array([3, 4]), Clock())
+    assert np.flatnonzero(neighbourhoods.schedule != first).tolist() == [3, 4]
+    assert costs.cost(neighbourhoods.schedule, Clock()).cost == approx(28 * 48)
 
     neighbourhoods.run(Clock())
     assert costs.best.cost == approx(0)
