@@ -13,7 +13,7 @@ from scipy import sparse
 from renewal_mzn.case.capacity import Closures
 from renewal_mzn.case.timing import period_at
 from renewal_mzn.planning.floors import exclusive_sets, visits_of
-from renewal_mzn.planning.losses import Losses, closures_in
+from renewal_mzn.planning.losses import Losses, Window, closures_in
 from renewal_mzn.planning.tuning import TUNING
 from renewal_mzn.routing.calendar import TrafficCalendar
 from renewal_mzn.routing.day import DayOutcome
@@ -82,7 +82,8 @@ class CutPool:
             self.route(visits, clock)
         floors = []
         for cycle, here in enumerate(self.visits):
-            least, by_job = self.least_cost[cycle], defaultdict(dict)
+            least = self.least_cost[cycle]
+            by_job: dict[int, dict[Window, float]] = defaultdict(dict)
             for window, closures in here:
                 cost = self.cost_if_known(cycle, closures)
                 if cost > least + TUNING.noise:

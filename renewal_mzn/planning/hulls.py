@@ -7,7 +7,7 @@ linear program finds those that say most of a relaxed schedule. Only the mixes t
 
 import math
 from collections import defaultdict, deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from functools import reduce
 from typing import NamedTuple
 
@@ -16,6 +16,7 @@ import numpy as np
 from renewal_mzn.case.capacity import Closures
 from renewal_mzn.planning.cuts import CutPool, NewCut
 from renewal_mzn.planning.floors import can_join
+from renewal_mzn.planning.losses import closures_in
 from renewal_mzn.planning.master import Relaxation
 from renewal_mzn.planning.tuning import TUNING
 from renewal_mzn.routing.day import DayOutcome
@@ -52,11 +53,11 @@ def cut_hulls(relaxation: Relaxation, best: Incumbent, clock: Clock) -> None:
 def hulls_of(pool: CutPool, clock: Clock) -> Iterator["Hull"]:
     """One for each cycle in which several jobs can work."""
     room = min(TUNING.most_mixes // max(1, len(pool.visits)), TUNING.most_mixes_per_cycle)
-    for cycle in range(len(pool.visits)):
+    for cycle, restricted in enumerate(pool.losses.lost(np.zeros(pool.losses.count))):
         if clock.expired:
             raise OutOfTime
         if len(options := _options_in(pool, cycle, room)) > 1:
-            yield Hull(pool, cycle, options)
+            yield Hull(pool, cycle, options, closures_in(restricted))
 
 
 def _options_in(pool: CutPool, cycle: int, most_mixes: int) -> list[list[list[int]]]:
@@ -79,27 +80,29 @@ def _options_in(pool: CutPool, cycle: int, most_mixes: int) -> list[list[list[in
 
 class _Job(NamedTuple):
     makes: np.ndarray  # by option and visit
-    lost: np.ndarray  # train paths, by option and slot: the most that one of its visits takes
+    lost: np.ndarray  # train paths, by option and slot: the most that the restrictions or one visit take
 
 
 class Hull:
     """A mix is taken to lose, in each slot, the most that one of its visits does. It never loses less."""
 
-    def __init__(self, pool: CutPool, cycle: int, options: Sequence[Sequence[Sequence[int]]]) -> None:
+    def __init__(
+        self, pool: CutPool, cycle: int, options: list[list[list[int]]], restrictions: Closures
+    ) -> None:
         kept = sorted({n for own in options for option in own for n in option})
         visits = [pool.visits[cycle][n] for n in kept]
         self.cycle, self.terms = cycle, np.array([pool.losses.number[each.window] for each in visits])
         self.sides = np.unique(np.concatenate([each.closures.sides for each in visits]))
         self._periods = pool.calendar.periods
         lost = np.array([self._by_slot(*each.closures) for each in visits])
+        nothing = self._by_slot(*restrictions)
         self.jobs = []
         for own in options:
             makes = np.array([[n in option for n in kept] for option in own])
-            self.jobs.append(_Job(makes, np.array([lost[row].max(axis=0, initial=0) for row in makes])))
+            self.jobs.append(_Job(makes, np.array([np.max([nothing, *lost[row]], axis=0) for row in makes])))
         alone = np.array([pool.cost_if_known(cycle, each.closures) for each in visits])
-        self.least = reduce(
-            np.maximum.outer, [(job.makes * alone).max(axis=1) for job in self.jobs]
-        )  # by mix
+        floors = [(job.makes * alone).max(axis=1, initial=pool.least_cost[cycle]) for job in self.jobs]
+        self.least = reduce(np.maximum.outer, floors)  # by mix
         self._routed: set[Mix] = set()
         self._likely: list[Mix] = [(0,) * len(self.jobs)]  # the columns that the next program begins with
 

@@ -18,7 +18,7 @@ from renewal_mzn.solving.flatzinc import Variable
 from renewal_mzn.solving.highs import add_rows, load, optimise
 from renewal_mzn.solving.linear import linear_program
 
-_OPTIONS = {
+_OPTIONS: dict[str, bool | float | str] = {
     "mip_rel_gap": 0.0,  # the default, 1e-4, calls a 0.01% gap optimal
     "mip_abs_gap": 1e-7,
     "parallel": "off",
@@ -99,9 +99,10 @@ class Master:
         """The master with some of the pool's cuts, and with a schedule to beat."""
         highs = load(self.program, relaxed=False)
         self.add_cuts(highs, cuts)
-        for option, value in {**_OPTIONS, "random_seed": seed, "mip_max_nodes": most_nodes}.items():
-            if value is not None:
-                highs.setOptionValue(option, value)
+        for option, value in _OPTIONS.items():
+            highs.setOptionValue(option, value)
+        highs.setOptionValue("random_seed", seed)
+        highs.setOptionValue("mip_max_nodes", most_nodes or highspy.kHighsIInf)
         if known is not None:
             columns, values = self.decisions(known, np.ones(len(known), bool))
             highs.setSolution(len(columns), columns, values)

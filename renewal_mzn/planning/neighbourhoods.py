@@ -21,9 +21,7 @@ class Neighbourhoods:
         self.tasks = np.flatnonzero(self.problem.is_possible[self.problem.project_of])
         self._visitors = [np.array([each.window.task for each in here], int) for here in self.pool.visits]
         assert self.best.schedule is not None
-        self.schedule = (
-            self.best.schedule
-        )  # the incumbent hears of it only now and then, since checks are slow
+        self.schedule = self.best.schedule  # the incumbent hears of it now and then, since checks are slow
         self._work_cost = cost_of(self.problem.case, self.problem.as_starts(self.schedule)).work
 
     def run(self, clock: Clock) -> None:
