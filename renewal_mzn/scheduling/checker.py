@@ -110,7 +110,7 @@ class _Checker:
 
     def windows(self, task: Task) -> Iterator[Violation]:
         start, end, horizon = self.work.start(task), self.work.end(task), self.case.settings.periods
-        frames = [
+        frames: list[tuple[str, str, Project | Task]] = [
             ("project_window", "its project's window", self.case.project_by_name[task.project]),
             ("task_window", "its window", task),
         ]
