@@ -85,7 +85,8 @@ def boxes(ax: Axes, left: Any, right: Any, bottom: Any, top: Any, **style: Any) 
     """Any number of rectangles as one artist."""
     left, right, bottom, top = np.broadcast_arrays(left, right, bottom, top)
     corners = np.array([[left, bottom], [left, top], [right, top], [right, bottom]], float).transpose(2, 0, 1)
-    collection = PolyCollection(corners, **{"linewidth": 0, **style})  # type: ignore[arg-type]
+    # Snapped to pixels, a year of nights would show gaps that are not there.
+    collection = PolyCollection(corners, **{"linewidth": 0, "snap": False, **style})  # type: ignore[arg-type]
     ax.add_collection(collection, autolim=False)
     return collection
 

@@ -132,10 +132,12 @@ def _possessions(result: Record, settings: Settings) -> list[dict[str, Any]]:
         row = dict(zip(columns, cells, strict=True))
         own = spans.get((row["project"], row["task"]))
         row["where"] = wording.place_words(row["from"], row["to"], row["towards"], row["track"])
-        row["amount"], row["order"] = wording.amount_words(row["amount"]), math.inf
-        if own is not None:
+        row["amount"] = wording.amount_words(row["amount"])
+        row["order"] = math.inf if own is None else own[0, 0]
+        if row["begins"] and row["ends"]:
+            row["begins"], row["ends"] = (row[end].isoformat(" ", "minutes") for end in ("begins", "ends"))
+        elif own is not None:
             row["begins"], row["ends"] = moment_text(own[0, 0], settings), moment_text(own[-1, 1], settings)
-            row["order"] = own[0, 0]
         rows.append(row)
     return sorted(rows, key=lambda row: row["order"])
 

@@ -14,7 +14,7 @@ from renewal_mzn.results.record import Record
 from renewal_mzn.results.tables import COLUMNS
 from renewal_mzn.results.timeline import moments, settings_of, span_text
 
-_FOR_CHARTS = ("sites", "network")  # they get no sheet
+_FOR_CHARTS = ("shifts", "sites", "network")  # they get no sheet
 _STYLES = {
     "text": Style.TEXT,
     "int": Style.GENERAL,

@@ -14,6 +14,7 @@ from renewal_mzn.results.tables import JOIN, plain_rows
 from renewal_mzn.sheets.findings import Refusal
 
 _MOST_ENDS = 30  # tried for a line that nobody picked: the stations with the most works
+_MOST_STATIONS = 40  # of such a line, so that it fits a screen
 
 
 class Site(NamedTuple):
@@ -57,7 +58,8 @@ class Corridors:
         ends = sorted(projects, key=lambda station: -len(projects[station]))[:_MOST_ENDS]
 
         def merit(way: Way) -> tuple[int, int]:
-            return len(set().union(*(projects[station] for station in way.stations))), len(way.hops)
+            passed = set().union(*(projects[station] for station in way.stations))
+            return (len(passed), len(way.hops)) if len(way.hops) < _MOST_STATIONS else (0, -len(way.hops))
 
         def best_from(start: str) -> Way | None:
             ways = []

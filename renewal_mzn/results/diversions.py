@@ -45,7 +45,13 @@ class Blame:
                 cycles = sorted(routed.outcomes.keys() & map(calendar.cycle_of, days))
                 for cycle, own in routed.closures_by_cycle([work], cycles).items():
                     present[cycle][number] = own
-        self._accounts = {cycle: self._account(cycle, here) for cycle, here in present.items()}
+        self._accounts: dict[int, _Account] = {}  # by cycle
+        known: dict[tuple, _Account] = {}  # long works make many cycles alike
+        for cycle, here in present.items():
+            key = calendar.pattern[cycle], *((number, own.key) for number, own in here.items())
+            if key not in known:
+                known[key] = self._account(cycle, here)
+            self._accounts[cycle] = known[key]
 
     def trains(self) -> np.ndarray:
         """By work: its cancelled trains, and its rerouted ones."""

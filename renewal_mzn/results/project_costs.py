@@ -4,7 +4,7 @@ The fixed restrictions are in force throughout, and what they cost alone is nobo
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from itertools import combinations
 
 import numpy as np
@@ -13,6 +13,7 @@ import pandas as pd
 from renewal_mzn.case.capacity import Closures
 from renewal_mzn.results.displacement import CANCELLED, REROUTED
 from renewal_mzn.results.routed import Routed
+from renewal_mzn.results.subsets import Subsets
 from renewal_mzn.results.tables import table
 from renewal_mzn.results.works import Work
 from renewal_mzn.routing.day import DayOutcome
@@ -22,21 +23,15 @@ Pair = tuple[str, str]
 Progress = Callable[[str, int, int], None]  # hears what is being done, how many are done, and of how many
 _ROUNDING = 1e-6  # of a pair's cost, relative to what its days cost: less is the solver's, and no interaction
 _PROOF_SLACK = 1e-9  # relative, between a cost and the bound that proves it
-_BATCH = 60  # solves between two reports of progress
+_BATCH = 100  # solves between two reports of progress
 
 
 class ProjectCosts:
     def __init__(self, routed: Routed, works: Sequence[Work], clock: Clock, progress: Progress) -> None:
         self.routed, self.calendar, self.clock, self.progress = routed, routed.calendar, clock, progress
         self.projects = list(dict.fromkeys(work.project for work in works if not work.is_fixed))
-        # By affected cycle and project, or None for the restrictions: the works in force.
-        self._works: dict[int, dict[str | None, list[Work]]] = {cycle: {} for cycle in routed.outcomes}
-        for work in (work for work in works if work.links):
-            for cycle in self._works.keys() & map(self.calendar.cycle_of, work.days.tolist()):
-                self._works[cycle].setdefault(None if work.is_fixed else work.project, []).append(work)
-        self._present = {
-            cycle: [name for name in here if name is not None] for cycle, here in self._works.items()
-        }
+        self._subsets = subsets = Subsets(routed, works)
+        self._present, self._count, self._closures = subsets.projects, subsets.count, subsets.closures
         self._shared: dict[Pair, list[int]] = defaultdict(list)  # the cycles in which both work
         for cycle, names in self._present.items():
             for pair in combinations(names, 2):
@@ -51,16 +46,13 @@ class ProjectCosts:
     @property
     def restrictions_cost(self) -> float:
         """Known once `table` has been made."""
-        return sum(self._alone[cycle, None].extra_cost for cycle in self._works)
+        return sum(count * self._alone[cycle, None].extra_cost for cycle, count in self._count.items())
 
     def table(self) -> pd.DataFrame:
         """Raises OutOfTime, as `pairs` does."""
-        keys = [(cycle, name) for cycle, names in self._present.items() for name in (None, *names)]
-        for first in range(0, len(keys), 10 * _BATCH):  # most of them repeat
-            batch = keys[first : first + 10 * _BATCH]
-            jobs = [(cycle, self._closures(cycle, [name])) for cycle, name in batch]
-            self._alone.update(zip(batch, self.calendar.route_each(jobs, self.clock), strict=True))
-            self.progress("routing each project alone", len(self._alone), len(keys))
+        self._route_alone("routing the restrictions alone", [(cycle, None) for cycle in self._present])
+        keys = [(cycle, name) for cycle, names in self._present.items() for name in names]
+        self._route_alone("routing each project alone", keys)
         without = self._costs(
             "routing the plan without each project",
             {
@@ -73,7 +65,8 @@ class ProjectCosts:
             fixed = self._figures(cycle, None)
             for name, cost in zip(names, without[cycle], strict=True):
                 alone, *trains = self._figures(cycle, name) - fixed
-                totals[name] += alone, self.routed.outcomes[cycle].extra_cost - cost, *trains
+                added = self.routed.outcomes[cycle].extra_cost - cost
+                totals[name] += self._count[cycle] * np.array([alone, added, *trains])
         rows = [(name, *figures.round(6)) for name, figures in totals.items()]
         return table("project_costs", sorted(rows, key=lambda row: -row[1]))
 
@@ -91,10 +84,8 @@ class ProjectCosts:
         for cycle, pairs in wanted.items():
             fixed = self._alone[cycle, None].extra_cost
             for pair, cost in zip(pairs, costs[cycle], strict=True):
-                together[pair] += (
-                    cost + fixed - sum(self._alone[cycle, name].extra_cost for name in pair),
-                    cost,
-                )
+                apart = sum(self._alone[cycle, name].extra_cost for name in pair) - fixed
+                together[pair] += self._count[cycle] * np.array([cost - apart, cost])
         rows = [
             (*pair, round(more, 6))
             for pair, (more, cost) in together.items()
@@ -106,11 +97,8 @@ class ProjectCosts:
         """The pairs with most trains in common: that both displace, or one diverts to the other's links."""
         common: dict[Pair, float] = defaultdict(float)
         for cycle, names in self._present.items():
-            moved, number = self.routed.displacement(cycle), self.routed.sides.link_number
-            links = {
-                name: [number[link] for work in self._works[cycle][name] for link in work.links]
-                for name in names
-            }
+            moved = self.routed.displacement(cycle)
+            links = {name: self._subsets.links(cycle, name) for name in names}
             blocked = np.array([link for own in links.values() for link in own], int)
             displaced, diverted = {}, {}  # by relation, and by link
             for name in (None, *names):
@@ -124,7 +112,7 @@ class ProjectCosts:
                     (diverted[a] - diverted[None])[links[b]].max(initial=0)
                     for a, b in ((one, other), (other, one))
                 ]
-                common[one, other] += np.maximum(both, 0).sum() + sum(onto)
+                common[one, other] += self._count[cycle] * (np.maximum(both, 0).sum() + sum(onto))
         chosen, solves = [], set()
         for pair in sorted(common, key=lambda pair: -common[pair]):
             solves |= {(self.calendar.pattern[c], self._closures(c, pair).key) for c in self._shared[pair]}
@@ -133,11 +121,27 @@ class ProjectCosts:
             chosen.append(pair)
         return chosen
 
-    def _closures(self, cycle: int, names: Iterable[str | None]) -> Closures:
-        """Those of the restrictions and some projects."""
-        works = [work for name in dict.fromkeys((None, *names)) for work in self._works[cycle].get(name, ())]
-        days = self.calendar.days_of(cycle)
-        return self.routed.sides.closures([work.possession for work in works], days.start, len(days))
+    def _route_alone(self, step: str, keys: Sequence[tuple[int, str | None]]) -> None:
+        """Where the trains still fit as the restrictions leave them, a project changes nothing."""
+        pattern, jobs, known = self.calendar.pattern, {}, {}
+        content = {}  # by cycle and project
+        for cycle, name in keys:
+            closures, fixed = self._closures(cycle, [name]), self._alone.get((cycle, None))
+            key = content[cycle, name] = pattern[cycle], closures.key
+            if key in jobs or key in known:
+                continue
+            if fixed and not self.calendar.models[pattern[cycle]].clash(closures, [fixed]):
+                known[key] = fixed
+            else:
+                jobs[key] = cycle, closures
+        order = list(jobs)
+        for first in range(0, len(order), _BATCH):
+            batch = order[first : first + _BATCH]
+            known.update(
+                zip(batch, self.calendar.route_each([jobs[key] for key in batch], self.clock), strict=True)
+            )
+            self.progress(step, first + len(batch), len(order))
+        self._alone.update({each: known[key] for each, key in content.items()})
 
     def _figures(self, cycle: int, name: str | None) -> np.ndarray:
         outcome = self._alone[cycle, name]

@@ -39,8 +39,10 @@ def schedule_table(case: Case, starts: Starts) -> pd.DataFrame:
 
 
 def shift_table(case: Case, works: Sequence[Work]) -> pd.DataFrame:
-    owners = [work for work in works for _ in work.spans]
-    begins, ends = np.concatenate([np.zeros((0, 2)), *(work.spans for work in works)]).T
+    # A restriction may go on for years beyond the horizon.
+    spans = [work.possession.spans if work.is_fixed else work.spans for work in works]
+    owners = [work for work, own in zip(works, spans, strict=True) for _ in own]
+    begins, ends = np.concatenate([np.zeros((0, 2)), *spans]).T
     return table_of(
         "shifts",
         {

@@ -117,7 +117,7 @@ def pair_sentences(pairs: pd.DataFrame, most: int = 3) -> list[str]:
     """The pairs that get in each other's way most, and those that save most."""
     clashes = [
         f"{first} and {second} cost {number(together)} more together than apart: one takes capacity that "
-        "the other's trains need as their way round. Moving them apart may pay."
+        "the other's trains would fall back on, such as their way round. Moving them apart may pay."
         for first, second, together in pairs[pairs["together"] > 0].nlargest(most, "together").to_numpy()
     ]
     savings = [

@@ -104,7 +104,7 @@ class Corridor {
       drawSpans(boxes, `box ${kind}`, work.spans, scale, top, height, 0.8);
       const outline = shape(boxes, "rect", { class: `outline mark ${kind}`, x, y: top, width, height });
       explain(outline, () => workLines(work)).addEventListener("click", () => view.fit(work.from, work.to));
-      const caption = shortened(kind === "fixed" ? work.name : work.project, Math.max(5, Math.floor(width / 6.5)));
+      const caption = shortened(kind === "fixed" ? work.name : work.project, Math.max(9, Math.floor(width / 6.5)));
       const at = { x: x + width / 2, y: top + height / 2 + 4, half: 3.3 * caption.length };
       const isCrowded = taken.some((other) => Math.abs(other.y - at.y) < 12 && Math.abs(other.x - at.x) < other.half + at.half);
       if (width > 30 && !isCrowded && taken.push(at)) shape(captions, "text", { class: "caption", x: at.x, y: at.y }, caption);
