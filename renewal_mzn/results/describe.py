@@ -64,7 +64,7 @@ def describe(
     found.notes += shared_track_notes(case, works)
     found.tables |= {
         "schedule": schedule_tables.schedule_table(case, starts),
-        "resource_use": schedule_tables.resource_table(case, starts),
+        "resource_use": schedule_tables.resource_table(case, works),
         "shifts": schedule_tables.shift_table(case, works),
         "sites": site_table(case, works),
         "network": network_table(case),

@@ -85,9 +85,9 @@ class Blame:
         rows = []
         for (number, name, way), trains in sorted(found.items(), key=lambda each: (each[0][0], -each[1])):
             if trains > NOTICEABLE:
-                work, outcome = self.works[number], "rerouted" if way else "cancelled"
+                cause, outcome = self.works[number], "rerouted" if way else "cancelled"
                 cells = instead.get((name, way), (None, None, None))
-                rows.append((work.project, work.task, name, outcome, round(trains, 6), *cells))
+                rows.append((cause.project, cause.task, name, outcome, round(trains, 6), *cells))
         return table("diversions", rows)
 
     def _account(self, cycle: int, present: dict[int, Closures]) -> _Account:

@@ -1,7 +1,7 @@
 """The tables of a schedule that need no traffic, and its part of the summary."""
 
 from collections.abc import Sequence
-from itertools import groupby
+from itertools import pairwise
 from typing import cast
 
 import numpy as np
@@ -9,7 +9,7 @@ import pandas as pd
 
 from renewal_mzn.case.footprints import Footprints
 from renewal_mzn.case.model import Case, Starts
-from renewal_mzn.case.timing import period_at, period_until
+from renewal_mzn.case.timing import period_at, period_until, touched_periods
 from renewal_mzn.results.summary import Summary
 from renewal_mzn.results.tables import table, table_of
 from renewal_mzn.results.timeline import moments
@@ -72,14 +72,20 @@ def left_out_table(case: Case, cancelled: Sequence[str]) -> pd.DataFrame:
     )
 
 
-def resource_table(case: Case, starts: Starts) -> pd.DataFrame:
+def resource_table(case: Case, works: Sequence[Work]) -> pd.DataFrame:
     """One row for each run of periods with the same use, idle ones too."""
-    use, rows = Occupation(case, starts).use if case.resources else {}, []
+    use = {resource.name: np.zeros(case.settings.periods) for resource in case.resources}
+    needs, rows = {task.key: task.needs for task in case.tasks}, []
+    for work in works:
+        if own := not work.is_fixed and needs[work.project, work.task]:
+            periods = touched_periods(work.spans, case.settings)
+            for resource, amount in own.items():
+                use[resource][periods - 1] += amount
     for resource in case.resources:
-        amounts = [use[resource.name].get(period, 0.0) for period in range(case.settings.periods + 1)]
-        for amount, run in groupby(range(1, len(amounts)), amounts.__getitem__):
-            periods = list(run)
-            rows.append((resource.name, periods[0], periods[-1], amount, resource.available))
+        amounts = use[resource.name]
+        firsts = np.flatnonzero(np.diff(amounts, prepend=np.nan) != 0).tolist()
+        for first, after in pairwise([*firsts, len(amounts)]):
+            rows.append((resource.name, first + 1, after, amounts[first], resource.available))
     return table("resource_use", rows)
 
 
