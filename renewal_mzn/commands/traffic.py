@@ -9,6 +9,7 @@ from renewal_mzn.case.reading.read import CaseSource
 from renewal_mzn.commands.result import Result
 from renewal_mzn.commands.run import Run, Settings, check_choice, interruptible, schedule_from
 from renewal_mzn.errors import bad_input
+from renewal_mzn.results.summary import Summary
 from renewal_mzn.results.tables import table
 from renewal_mzn.results.traffic_tables import Tables, day_tables, traffic_summary
 from renewal_mzn.routing.calendar import TrafficCalendar
@@ -81,7 +82,7 @@ def traffic(
                 return run.finish("unknown", None, None, {"day": number}, {})
         totals = traffic_summary(tables["relation_impact"])
         tables["days"] = table("days", [(number, extra, *totals.values(), run.case.settings.date_of(number))])
-        summary = {
+        summary: Summary = {
             "day": number,
             "model": model,
             "traffic_cost": cost,
