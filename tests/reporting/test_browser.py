@@ -1,7 +1,5 @@
 """report.html in a real browser."""
 
-import os
-import shutil
 from pathlib import Path
 
 import pytest
@@ -13,29 +11,14 @@ from renewal_mzn.case.model import Case, Project, Settings, Task
 from renewal_mzn.commands.result import Result
 from renewal_mzn.reporting.report_page import write_report
 from tests.support.awkward_case import LINK, NAMES, awkward_case, evaluated, replanned
+from tests.support.browser import headless_browser
 from tests.support.fortnight import fortnight
 from tests.support.junction import explained
-
-FLAGS = (
-    "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking "
-    "--disable-component-update --disable-sync --disable-dev-shm-usage --window-size=1300,1400"
-)
 
 
 @pytest.fixture(scope="module")
 def browser():
-    chromium = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
-    driver_path = shutil.which("chromedriver")
-    if not (chromium and driver_path):
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("chromium and chromedriver are not on PATH")
-    options = webdriver.ChromeOptions()
-    options.binary_location = chromium
-    is_root = hasattr(os, "geteuid") and os.geteuid() == 0
-    for flag in FLAGS.split() + ["--no-sandbox"] * is_root:
-        options.add_argument(flag)
-    options.set_capability("goog:loggingPrefs", {"browser": "SEVERE"})
-    # Given the driver's path, selenium looks for nothing to download.
-    with webdriver.Chrome(options, webdriver.ChromeService(driver_path)) as driver:
+    with headless_browser() as driver:
         yield driver
 
 

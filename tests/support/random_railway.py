@@ -25,27 +25,16 @@ def _simplified(km):
     return lambda track, *_: shapely.get_coordinates(shapely.linestrings(track).simplify(km))
 
 
-def _patchy(track, passed, called, draw):
-    start = draw.integers(1, len(track) - 1)
-    return np.vstack([track[:start], track[min(start + 200, len(track) - 1) :]])
-
-
 # How a feed may draw a trip, given its track and the positions of the stations that it passes and calls at.
 DRAWINGS = {
     "exact": lambda track, *_: track,
     "shaky": lambda track, passed, called, draw: (
         track + draw.normal(0, 0.03, 2) + draw.normal(0, 0.005, track.shape)
     ),
-    "reversed": lambda track, *_: track[::-1],
     "simplified to 100 m": _simplified(0.1),
-    "simplified to 500 m": _simplified(0.5),
-    "a point every 2 km": _thinned(2),
     "a point every 8 km": _thinned(8),
-    "a gap of 20 km": _patchy,
     "station to station": lambda track, passed, called, draw: passed,
-    "call to call": lambda track, passed, called, draw: called,
     "half of the trips": lambda track, passed, called, draw: track[: len(track) * draw.integers(2)],
-    "none": lambda track, *_: track[:0],
 }
 
 

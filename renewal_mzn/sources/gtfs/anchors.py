@@ -41,7 +41,7 @@ class Anchors:
                     if station not in nearest or visit.offset < nearest[station][0].offset:
                         nearest[station] = visit, shape
         self.firm: set[int] = set()  # the stations at which a shape of their own is detailed
-        anchors = {}  # by station and rounded place, to drop repeats
+        anchors: dict[tuple[int, ...], np.ndarray] = {}  # by station and rounded place, to drop repeats
         for shape in calls:
             anchors |= self._anchors_on(shape, nearest)
         anchored = {key[0] for key in anchors}
@@ -51,9 +51,9 @@ class Anchors:
                 anchors[station,] = np.full((2, 1 + len(SHAPES.arm_km), 2), point.coords[0])
             if point is not None and station not in anchored:
                 loose.append((station, point.buffer(SHAPES.building_km, 2)))
-                visit, own = nearest.get(station, (None, None))
-                if visit and own and visit.offset <= SHAPES.misplaced_km and not visit.is_end:
-                    loose.append((station, own.line.interpolate(visit.along)))
+        for station, (visit, own) in nearest.items():
+            if station not in anchored and visit.offset <= SHAPES.misplaced_km and not visit.is_end:
+                loose.append((station, own.line.interpolate(visit.along)))
         # [anchor, back or ahead, the anchor and then points on its line, east or north]
         self._arms = np.array(list(anchors.values())).reshape(-1, 2, 1 + len(SHAPES.arm_km), 2)
         self._anchors = shapely.STRtree(shapely.points(self._arms[:, 0, 0]))

@@ -5,6 +5,7 @@ import re
 import pytest
 
 from renewal_mzn import import_gtfs, validate
+from tests.support.browser import headless_browser
 from tests.support.feeds import DATE, links, notes_with, read_rows, write_feed
 
 BEND = {"A": (0, 0), "B": (10, 10), "C": (20, 0)}
@@ -50,3 +51,18 @@ def test_names_stay_text_and_the_map_needs_no_network(imported, tmp_path):
     assert not re.search(r"https?:|<link|\bsrc=[\"']", page)
     [doubt] = read_rows(tmp_path / "case" / "review" / "doubts.csv")
     assert not any(cell.startswith("=") for cell in doubt.values())
+
+
+def test_the_map_in_a_browser(imported, tmp_path):
+    name = "<img src=x onerror=alert(1)"
+    imported(BEND | {"D": (90, 0)}, *TRIPS, "S C:0 D:50", names={"B": name}, out=tmp_path / "case")
+    with headless_browser() as browser:
+        browser.get((tmp_path / "case" / "review" / "map.html").as_uri())
+        whole = browser.execute_script("return view.scale")
+        browser.find_element("link text", "A - C").click()
+        assert name in browser.find_element("css selector", "li.chosen").text
+        assert browser.execute_script("return view.scale") > whole
+        browser.find_element("id", "find").send_keys("<img\t")
+        centre = "describe(canvas.clientWidth / 2, canvas.clientHeight / 2); return byId('tip').textContent"
+        assert browser.execute_script(centre) == name
+        assert browser.find_elements("tag name", "img") == browser.get_log("browser") == []

@@ -137,7 +137,15 @@ def test_a_broken_table_of_shapes_costs_only_the_shapes(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("drawing", "share"), [("exact", 0.01), ("station to station", 0.02), ("simplified to 100 m", 0.03)]
+    ("drawing", "share"),
+    [
+        ("exact", 0.01),
+        ("shaky", 0.02),
+        ("half of the trips", 0.02),
+        ("station to station", 0.02),
+        ("simplified to 100 m", 0.03),
+        ("a point every 8 km", 0.08),
+    ],
 )
 def test_few_passages_differ_from_the_tracks_of_random_railways(tmp_path, drawing, share):
     found, right = Counter(), Counter()
