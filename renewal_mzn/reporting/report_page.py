@@ -20,7 +20,8 @@ from renewal_mzn.results.spans import work_spans
 from renewal_mzn.results.tables import NOTICEABLE, plain_rows
 from renewal_mzn.results.timeline import day_text, moment_text, settings_of, shift_text, span_text, start_text
 from renewal_mzn.results.wording import number, percent
-from renewal_mzn.scheduling.checker import BUDGET_SLACK, Occupation
+from renewal_mzn.scheduling.checker import BUDGET_SLACK
+from renewal_mzn.scheduling.occupation import Occupation
 
 _MOST_ROWS = 2000  # of a list that grows with the square of a case. Its CSV file is whole
 _CLASS = "class", "basis", "publish_by", "update_by", "coordinate_by"
