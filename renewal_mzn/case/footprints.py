@@ -5,6 +5,7 @@ Nothing else needs to know about weekdays and shifts. A task without shifts is o
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -59,8 +60,11 @@ class Footprints:
         else:
             begins = _shift_begins(case, task, (first - 1) * length, max(first, last) * length)
             self.shifts = np.column_stack([begins, begins + task.shifts.hours])  # may overlap, for a lone one
-        # When it would work, if it ran all the time. A start works what lies from its begin to its end.
-        self.pattern = joined(self.shifts)
+
+    @cached_property
+    def pattern(self) -> np.ndarray:
+        """When it would work, if it ran all the time. A start works what lies from its begin to its end."""
+        return joined(self.shifts)
 
     def begin_hours(self, starts: np.ndarray) -> np.ndarray:
         if self.task.shifts is None:

@@ -42,7 +42,7 @@ class Closing:
     seconds: float = 0.3  # to stop the solvers
     slack_share: float = 0.01  # for a step that overruns its clock
     most_slack: float = 5.0
-    seconds_per_task: float = 2e-4  # for the tables
+    seconds_per_task: float = 3e-4  # for the tables
     seconds_per_link_day: float = 1e-5
     inquiry_share: float = 0.025  # for the routing behind classes and explanations
     least_inquiry: float = 1.0

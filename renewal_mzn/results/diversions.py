@@ -41,7 +41,7 @@ class Blame:
         present: dict[int, dict[int, Closures]] = defaultdict(dict)  # by cycle and the work's number
         calendar = routed.calendar
         for number, work in enumerate(works):
-            if days := work.days.tolist():
+            if work.links and (days := work.days.tolist()):
                 cycles = sorted(routed.outcomes.keys() & map(calendar.cycle_of, days))
                 for cycle, own in routed.closures_by_cycle([work], cycles).items():
                     present[cycle][number] = own

@@ -26,8 +26,8 @@ def possession_table(
         begins, ends, last_second = moments([first, last, last - 1 / 3600], case.settings).tolist()
         weeks = (f"{each:%G-W%V}" for each in (begins, last_second) if each)
         sections = [_ends(places, booking) for booking in work.bookings]
-        days, grade, basis = work.days, None, None
-        if shares is not None and work.links and len(days):
+        grade, basis = None, None
+        if shares is not None and work.links and len(days := work.days):
             grade, basis = shares.own_grade(work.links, days), shares.basis(work.links, days)
         rows.append(
             (

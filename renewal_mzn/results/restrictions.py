@@ -98,7 +98,7 @@ def restriction_table(case: Case, works: Sequence[Work], shares: LinkShares | No
     """One row for each link and run of consecutive days on which it is blocked."""
     causes: dict[str, dict[int, list[str]]] = defaultdict(lambda: defaultdict(list))  # by link and day
     for work in works:
-        days = work.days.tolist()
+        days = work.days.tolist() if work.links else []
         for link in work.links:
             for day in days:
                 causes[link][day].append(work.project)

@@ -15,7 +15,6 @@ from renewal_mzn.results.tables import table, table_of
 from renewal_mzn.results.timeline import moments
 from renewal_mzn.results.works import Work
 from renewal_mzn.scheduling.costing import Costs
-from renewal_mzn.scheduling.occupation import Occupation
 
 
 def schedule_table(case: Case, starts: Starts) -> pd.DataFrame:
