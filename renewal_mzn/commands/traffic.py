@@ -67,11 +67,8 @@ def traffic(
         if not demand_on(run.case, [run.case.settings.weekday(number)]):
             run.notes.append(f"Day {number} has no demand.")
         if not calendar.demand(calendar.cycle_of(number)):
-            cost, extra, tables = (
-                0.0,
-                0.0,
-                {name: table(name) for name in ("relation_impact", "link_use", "flows")},
-            )
+            cost = extra = 0.0
+            tables = {name: table(name) for name in ("relation_impact", "link_use", "flows")}
         else:
             try:
                 if model in FLOW_MODELS:
@@ -105,11 +102,8 @@ def _route(calendar: TrafficCalendar, day: int, whole: Closures, run: Run) -> tu
             f"{outcomes[cycle].extra_cost:,.2f}. The figures are of the trains that leave on day {day}."
         )
     cost = float(impact.cost.sum())
-    return (
-        cost,
-        round(cost - float(usual.cost.sum()), 9) + 0.0,
-        day_tables(calendar.case, day, impact, closures),
-    )
+    extra = round(cost - float(usual.cost.sum()), 9) + 0.0
+    return cost, extra, day_tables(calendar.case, day, impact, closures)
 
 
 def _flow(

@@ -1,7 +1,6 @@
 """One weekday's demand as the layered network of Appendix B, numbered as its two models want it."""
 
 import math
-from collections.abc import Hashable, Iterable
 from pathlib import Path
 from typing import NamedTuple
 
@@ -11,7 +10,7 @@ from renewal_mzn.bundle import MODELS
 from renewal_mzn.case.capacity import Sides
 from renewal_mzn.case.model import Case, Demand, Link, Relation
 from renewal_mzn.errors import bad_input
-from renewal_mzn.routing.layout import Track, departure_periods, legs_of, pieces_of, usual_time
+from renewal_mzn.routing.layout import Track, departure_periods, legs_of, members_of, pieces_of, usual_time
 from renewal_mzn.solving.dzn import render
 
 FLOW_MODELS = {
@@ -105,25 +104,16 @@ class FlowLayout:
             remaining=remaining.astype(float),
             cyclic=cyclic,
             named=named,
-            stations_of=_members(layers, (n.layer if isinstance(n.place, str) else None for n in nodes)),
-            legs_of=_members(layers, (leg.layer for leg in legs)),
-            legs_into=_members(nodes, (leg.head for leg in legs)),
-            legs_from=_members(nodes, (leg.tail for leg in legs)),
+            stations_of=members_of(layers, (n.layer if isinstance(n.place, str) else None for n in nodes)),
+            legs_of=members_of(layers, (leg.layer for leg in legs)),
+            legs_into=members_of(nodes, (leg.head for leg in legs)),
+            legs_from=members_of(nodes, (leg.tail for leg in legs)),
             track_link=[track.side(sides) + 1 for track in self.tracks],
-            legs_over=_members(self.tracks, (leg.track for leg in legs)),
-            relations_of=_members(layers, self.relation_layer),
-            starting_at=_members(nodes, (Node(layer, r.origin) for layer, r in layered)),
-            ending_at=_members(nodes, (Node(layer, r.destination) for layer, r in layered)),
+            legs_over=members_of(self.tracks, (leg.track for leg in legs)),
+            relations_of=members_of(layers, self.relation_layer),
+            starting_at=members_of(nodes, (Node(layer, r.origin) for layer, r in layered)),
+            ending_at=members_of(nodes, (Node(layer, r.destination) for layer, r in layered)),
             max_wait=[math.floor(r.max_wait_hours / hours + 1e-9) for r in self.relations],
-            demands_of=_members((r.name for r in self.relations), (row.relation for row in self.demand)),
+            demands_of=members_of((r.name for r in self.relations), (row.relation for row in self.demand)),
             departure_periods=[{t + 1 for t in departure_periods(row, hours)} for row in self.demand],
         )
-
-
-def _members(groups: Iterable[Hashable], group_of: Iterable[Hashable | None]) -> list[set[int]]:
-    """For each group, the numbers from 1 of the things that belong to it."""
-    members: dict[Hashable, set[int]] = {group: set() for group in groups}
-    for number, group in enumerate(group_of, 1):
-        if group is not None:
-            members[group].add(number)
-    return list(members.values())

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from copy import copy
 from dataclasses import replace
 from functools import cached_property
@@ -29,6 +29,16 @@ class Track(NamedTuple):
 
     def side(self, sides: Sides) -> int:
         return int(sides.backward[self.link]) if self.backward else self.link
+
+
+class _Passage(NamedTuple):
+    """A stage's run over a track."""
+
+    stage: int
+    enters: float  # minutes from the origin
+    leaves: float
+    backward: bool
+    opens_link: bool  # the track is the first piece of its link on this run
 
 
 def demand_on(case: Case, weekdays: Sequence[int]) -> tuple[Demand, ...]:
@@ -126,7 +136,7 @@ class DayLayout:
         pieces = [pieces_of(link, hours) for link in case.links]
         self.route_names: list[str] = []
         route_relation, detour, is_detour, stage_route, route_links = [], [], [], [], []
-        passages: dict[Track, list[tuple[int, float, float, bool, bool]]] = defaultdict(list)
+        passages: dict[Track, list[_Passage]] = defaultdict(list)
         for index, relation in enumerate(self.relations):
             totals = []
             for route in relation.routes:
@@ -140,7 +150,7 @@ class DayLayout:
                     for count, piece in enumerate(range(pieces[at])[:: -1 if backward else 1]):
                         track = Track(at, backward and link.direction != "shared", piece)
                         passages[track].append(
-                            (len(stage_route) - 1, minutes, minutes + step, backward, count == 0)
+                            _Passage(len(stage_route) - 1, minutes, minutes + step, backward, count == 0)
                         )
                         minutes += step
                 totals.append(minutes)
@@ -187,9 +197,9 @@ class DayLayout:
             remaining=remaining.astype(float),
             capacity_fixed=capacity_fixed,
             named=named,
-            departures_of_demand=_members(self.departure_demand, len(self.trains)),
-            departures_at=_members(slot, len(self.route_names) * self.periods),
-            passages_of=_members(self.passage_track, len(self.tracks)),
+            departures_of_demand=members_of(range(len(self.trains)), self.departure_demand.tolist()),
+            departures_at=members_of(range(len(self.route_names) * self.periods), slot.tolist()),
+            passages_of=members_of(range(len(self.tracks)), self.passage_track.tolist()),
         )
 
 
@@ -197,8 +207,10 @@ def _columns(rows: list, width: int, kind: type) -> list[np.ndarray]:
     return list(np.array(rows, kind).reshape(-1, width).T)
 
 
-def _members(group_of: np.ndarray, groups: int) -> list[set[int]]:
-    members: list[set[int]] = [set() for _ in range(groups)]
-    for number, group in enumerate(group_of.tolist(), 1):
-        members[group].add(number)
-    return members
+def members_of(groups: Iterable[Hashable], group_of: Iterable[Hashable | None]) -> list[set[int]]:
+    """For each group, the numbers from 1 of the things that belong to it."""
+    members: dict[Hashable, set[int]] = {group: set() for group in groups}
+    for number, group in enumerate(group_of, 1):
+        if group is not None:
+            members[group].add(number)
+    return list(members.values())

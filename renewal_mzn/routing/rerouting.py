@@ -11,8 +11,8 @@ A change is to take an arc or, numbered after those, to leave a demand's usual f
 
 from collections.abc import Sequence
 from copy import copy
+from typing import Any
 
-import highspy
 import numpy as np
 from scipy import sparse
 
@@ -26,7 +26,7 @@ from renewal_mzn.solving.linear import Rows
 _ABSENT = -1
 _WORTH_A_COLUMN = 3 * TOLERANCE  # the gain per train; above the solver's tolerance, so that the rounds end
 _ROUNDING = 1e-12  # relative, in the price of a path
-_OPTIONS = {
+_OPTIONS: dict[str, str | float] = {
     "presolve": "off",
     "simplex_scale_strategy": 0,  # all coefficients are shares of one train
     "simplex_dual_edge_weight_strategy": 1,  # Devex: cheap to restart
@@ -229,7 +229,8 @@ class _Moves:
         self.highs.addCols(len(costs), costs, np.zeros(len(costs)), most, *entries)
 
 
-def _new_highs() -> highspy.Highs:
+def _new_highs() -> Any:
+    """Its type is left open, since the hints that come with HiGHS lack some methods."""
     highs = quiet_highs()
     for name, value in _OPTIONS.items():
         highs.setOptionValue(name, value)

@@ -30,6 +30,11 @@ def test_an_input_is_proved_at_its_right_cost(name, cost, cancelled, rerouted):
     assert not midnight_notes(result)
 
 
+def test_generating_routes_shows_progress(capsys):
+    traffic(INPUTS / "long-way-round", quiet=False)
+    assert "generating routes: 1 of 1" in capsys.readouterr().err
+
+
 def test_without_diversions_the_three_fastest_routes_are_all_closed():
     result = evaluate(INPUTS / "long-way-round", {("P", "W"): 1}, settings={"diversions": 0})
     assert result.cost == approx(800)
@@ -108,7 +113,6 @@ LINE_TRAFFIC = {
 }
 
 
-@pytest.mark.parametrize("model", MODELS[:2])
 @pytest.mark.parametrize(
     ("blockings", "cost_per_hour"),
     [
@@ -120,16 +124,18 @@ LINE_TRAFFIC = {
     ],
     ids=["section", "towards its end", "towards its beginning", "one track", "two tracks"],
 )
-def test_traffic_sees_works_as_they_are_booked(tmp_path, model, blockings, cost_per_hour):
+def test_traffic_sees_works_as_they_are_booked(tmp_path, blockings, cost_per_hour):
     rows = "".join(f"P,W,{row}\n" for row in blockings)
     case = read_line(tmp_path, **LINE_TRAFFIC, blockings="project,task,from,to,amount,towards,track\n" + rows)
-    for day, hours in {2: 5 + 1.5, 3: 5}.items():
+    for model, day, hours in ("route", 1, 1.5), ("route", 2, 5 + 1.5), ("relation", 3, 5):
         result = traffic(case, day=day, schedule={("P", "W"): 4}, model=model)
         assert result.cost == approx(hours * cost_per_hour, abs=1e-3)
         assert (result.link_use.use <= result.link_use.capacity + 1e-5).all()
 
 
-def test_timetabled_trains_take_a_short_cut_only_round_works(tmp_path):
+@pytest.mark.parametrize("largest_whole", [0, 3000])
+def test_timetabled_trains_take_a_short_cut_only_round_works(tmp_path, monkeypatch, largest_whole):
+    monkeypatch.setattr("renewal_mzn.routing.day.LARGEST_WHOLE", largest_whole)
     case = read_line(
         tmp_path,
         run_times="link,train_type,minutes\nAB,t,10\nCB,t,30\nCD,t,10\nBE,t,8\nEC,t,20\n",

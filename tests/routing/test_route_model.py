@@ -3,13 +3,14 @@
 import itertools
 import math
 from collections import defaultdict
+from dataclasses import replace
 
 import numpy as np
 import pytest
 from pytest import approx
 from scipy import optimize, sparse
 
-from renewal_mzn import traffic
+from renewal_mzn import evaluate, traffic
 from renewal_mzn.case.capacity import closures_of
 from renewal_mzn.routing import day as day_module
 from renewal_mzn.routing.calendar import TrafficCalendar
@@ -36,7 +37,8 @@ def runs_of(case, relation, route):
 
 def cohort_use(case, relation, route, period, waits):
     """The use that one train makes of each (link, side, piece, traffic period)."""
-    hours, periods = case.settings.traffic_period_hours, case.settings.traffic_periods
+    hours = case.settings.traffic_period_hours
+    periods = case.settings.cycle_days * case.settings.traffic_periods
     use, clock = defaultdict(float), period * hours
     for (link, along, duration), wait in zip(runs_of(case, relation, route), (0, *waits), strict=True):
         clock += wait * hours
@@ -68,15 +70,19 @@ class Enumerated:
     def __init__(self, case):
         self.case, hours = case, case.settings.traffic_period_hours
         self.costs, self.rows, demand_of, entries = [], {}, [], []
-        for number, row in enumerate(case.demand):
+        self.demand = [
+            replace(row, from_hour=row.from_hour + 24 * day, to_hour=row.to_hour + 24 * day)
+            for day, row in itertools.product(range(case.settings.cycle_days), case.demand)
+            if day in row.days
+        ]
+        periods = range(case.settings.cycle_days * case.settings.traffic_periods)
+        for number, row in enumerate(self.demand):
             relation = case.relation_by_name[row.relation]
             self.costs.append(relation.cancel_cost)
             demand_of.append(number)
             times = [sum(run[2] for run in runs_of(case, relation, route)) for route in relation.routes]
             longest = int(relation.max_wait_hours // hours)
-            for (route, time), period in itertools.product(
-                zip(relation.routes, times, strict=True), range(case.settings.traffic_periods)
-            ):
+            for (route, time), period in itertools.product(zip(relation.routes, times, strict=True), periods):
                 if not overlap((row.from_hour, row.to_hour), (period * hours, (period + 1) * hours)):
                     continue
                 for waits in itertools.product(range(longest + 1), repeat=len(route.links) - 1):
@@ -87,11 +93,11 @@ class Enumerated:
                         demand_of.append(number)
         uses, rows, columns = zip(*entries, strict=True)
         self.use = sparse.coo_array((uses, (rows, columns)), (len(self.rows), len(self.costs)))
-        self.serves = np.equal.outer(range(len(case.demand)), demand_of).astype(float)
+        self.serves = np.equal.outer(range(len(self.demand)), demand_of).astype(float)
 
     def cost(self, blocked, day):
         limits = [capacity_left(self.case, blocked, day, name, t) for name, _, _, t in self.rows]
-        trains = [row.trains for row in self.case.demand]
+        trains = [row.trains for row in self.demand]
         solved = optimize.linprog(self.costs, self.use, limits, self.serves, trains)
         assert solved.success
         return solved.fun
@@ -175,6 +181,30 @@ def test_the_traffic_command_routes_a_schedules_works(seed, solver):
     for row in result.link_use.itertuples():
         assert row.capacity == approx(capacity_left(case, blocked, 2, row.link, row.period - 1), abs=1e-6)
         assert row.use <= row.capacity + 1e-5
+
+
+@pytest.mark.parametrize("seed", [9, 11, 20])
+def test_variants_of_a_large_day_cost_what_the_enumeration_does(seed, monkeypatch):
+    monkeypatch.setattr(day_module, "LARGEST_WHOLE", 0)
+    calendar, draw = TrafficCalendar(random_case(seed)), np.random.default_rng(seed)
+    blockings = [random_blockings(calendar.case, draw) for _ in range(8)]
+    closures, *variants = (closures_on(calendar, blocked, 1) for blocked in blockings)
+    ((_, costs),) = calendar.costs_near([(1, closures, variants)], Clock())
+    enumerated = Enumerated(calendar.case)
+    usual = enumerated.cost(0 * blockings[0], 1)
+    assert costs == approx([enumerated.cost(blocked, 1) - usual for blocked in blockings[1:]], abs=1e-5)
+
+
+@pytest.mark.parametrize(("seed", "largest_whole"), [(9, 0), (11, math.inf), (15, 0), (20, math.inf)])
+def test_a_cycle_costs_what_the_enumeration_does(seed, largest_whole, monkeypatch):
+    monkeypatch.setattr(day_module, "LARGEST_WHOLE", largest_whole)
+    case = random_case(seed)
+    demand = tuple(replace(row, days=frozenset({n % 3, 2})) for n, row in enumerate(case.demand))
+    case = replace(case, settings=replace(case.settings, cycle_days=3), demand=demand)
+    blocked = random_blockings(case, np.random.default_rng(seed))
+    result, enumerated = evaluate(*closing(case, blocked), explain=False), Enumerated(case)
+    assert result.cost == approx(enumerated.cost(blocked, 1) - enumerated.cost(0 * blocked, 1), abs=1e-5)
+    assert result.days.traffic_cost.sum() == approx(result.cost, abs=1e-5) and result.cost > 0
 
 
 def test_the_seeds_hold_days_with_and_without_congestion():
