@@ -9,7 +9,7 @@ from renewal_mzn.case.capacity import Closures, Sides
 from renewal_mzn.case.model import Case, Demand
 from renewal_mzn.routing.cache import Arrays, DiskCache, key_of
 from renewal_mzn.routing.cohorts import Cohorts, compiled
-from renewal_mzn.routing.day import LARGEST_WHOLE, DayModel, DayOutcome
+from renewal_mzn.routing.day import DayModel, DayOutcome
 from renewal_mzn.routing.layout import DayLayout, demand_on
 from renewal_mzn.routing.tuning import TUNING
 from renewal_mzn.solving.clock import Clock, OutOfTime
@@ -97,7 +97,7 @@ class TrafficCalendar:
             self.models = self.models | dict(zip(missing, pool.map(model, missing), strict=True))
 
     def _start_workers(self, layout: DayLayout, clock: Clock) -> None:
-        if isinstance(self.workers, LocalWorkers) and len(layout.departure_route) > LARGEST_WHOLE:
+        if isinstance(self.workers, LocalWorkers) and len(layout.departure_route) > TUNING.largest_whole:
             list(self.workers.map(_load_code, None, range(self.workers.count), clock))
             self._has_processes = True
 

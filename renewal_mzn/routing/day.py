@@ -13,13 +13,11 @@ from renewal_mzn.routing.cohorts import Cohorts
 from renewal_mzn.routing.layout import ROUTE_MODEL, DayLayout
 from renewal_mzn.routing.network import FlowNetwork
 from renewal_mzn.routing.rerouting import Disturbance
-from renewal_mzn.routing.tuning import TOLERANCE
+from renewal_mzn.routing.tuning import TOLERANCE, TUNING
 from renewal_mzn.routing.whole_day import Routed, WholeDay, spread_optimum
 from renewal_mzn.solving import driver
 from renewal_mzn.solving.clock import Clock, OutOfTime
 from renewal_mzn.solving.solvers import Solver
-
-LARGEST_WHOLE = 3000  # arcs: a smaller day is solved whole sooner than it is narrowed down, sent or stored
 
 
 @dataclass(frozen=True)
@@ -80,7 +78,7 @@ class DayModel:
         self._nominal = self._by_row(None)
         demand = layout.trains, layout.demand_relation, layout.departure_demand, layout.departure_period
         self.key = key_of(key, str(layout.periods), *demand, network.needless, network.slot, per_period)
-        self.is_large = len(network.cost) > LARGEST_WHOLE
+        self.is_large = len(network.cost) > TUNING.largest_whole
         self._solver: WholeDay | Disturbance
         if self.is_large:
             usual = cache.remember(self.key, lambda: spread_optimum(network, self._nominal, clock))

@@ -7,6 +7,8 @@ TOLERANCE = 1e-7  # HiGHS's own, for trains and for prices
 
 @dataclass(frozen=True)
 class RoutingParams:
+    largest_whole: int = 3000
+    """Arcs. A smaller day is solved whole sooner than it is narrowed down or stored."""
     smallest_sent: int = 1000
     """Arcs. A smaller day is solved sooner than it is sent to another process."""
     smallest_batch: int = 300_000

@@ -20,10 +20,10 @@ from renewal_mzn.case.model import (
     Task,
     on_links,
 )
-from renewal_mzn.routing import day
 from renewal_mzn.scheduling.checker import check
 from renewal_mzn.scheduling.problem import Problem
 from renewal_mzn.scheduling.search.chain import Chain
+from tests.support.random_traffic import narrow_down_days
 
 
 def line_with_diversion(periods):
@@ -44,7 +44,7 @@ def line_with_diversion(periods):
 
 @pytest.mark.parametrize("largest_whole", [0, 3000], ids=["as a large network", "as a small one"])
 def test_closures_on_one_line_share_their_days_and_avoid_the_diversion(monkeypatch, largest_whole):
-    monkeypatch.setattr(day, "LARGEST_WHOLE", largest_whole)
+    narrow_down_days(monkeypatch, largest_whole)
     result = renewal_mzn.plan(line_with_diversion(60), method="search", iterations=300, threads=1)
     start = result.schedule.set_index("project")["start"]
     assert start["A-B"] == start["B-C"] and abs(start["A-D"] - start["A-B"]) >= 2

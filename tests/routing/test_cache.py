@@ -21,7 +21,7 @@ from renewal_mzn.routing.rerouting import Disturbance
 from renewal_mzn.solving import driver
 from renewal_mzn.solving.clock import Clock
 from renewal_mzn.solving.workers import LocalWorkers
-from tests.support.random_traffic import closing, random_blockings, random_case
+from tests.support.random_traffic import closing, narrow_down_days, random_blockings, random_case
 
 BARE = random_case(15)
 CASE, STARTS = closing(BARE, random_blockings(BARE, np.random.default_rng(3)))
@@ -50,7 +50,7 @@ def uncached(*arguments):
 @pytest.fixture(scope="module", autouse=True)
 def every_day_is_large():
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(day, "LARGEST_WHOLE", 0)
+        narrow_down_days(patch)
         yield
 
 

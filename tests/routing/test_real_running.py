@@ -7,6 +7,7 @@ import pytest
 from pytest import approx
 
 from renewal_mzn import InputError, evaluate, plan, read_case, traffic
+from tests.support.random_traffic import narrow_down_days
 from tests.support.small_case import read_line
 
 INPUTS = Path(__file__).parents[1] / "inputs"
@@ -135,7 +136,7 @@ def test_traffic_sees_works_as_they_are_booked(tmp_path, blockings, cost_per_hou
 
 @pytest.mark.parametrize("largest_whole", [0, 3000])
 def test_timetabled_trains_take_a_short_cut_only_round_works(tmp_path, monkeypatch, largest_whole):
-    monkeypatch.setattr("renewal_mzn.routing.day.LARGEST_WHOLE", largest_whole)
+    narrow_down_days(monkeypatch, largest_whole)
     case = read_line(
         tmp_path,
         run_times="link,train_type,minutes\nAB,t,10\nCB,t,30\nCD,t,10\nBE,t,8\nEC,t,20\n",

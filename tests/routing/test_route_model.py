@@ -12,11 +12,10 @@ from scipy import optimize, sparse
 
 from renewal_mzn import evaluate, traffic
 from renewal_mzn.case.capacity import closures_of
-from renewal_mzn.routing import day as day_module
 from renewal_mzn.routing.calendar import TrafficCalendar
 from renewal_mzn.routing.impact import DayImpact
 from renewal_mzn.solving.clock import Clock
-from tests.support.random_traffic import closing, random_blockings, random_case
+from tests.support.random_traffic import closing, narrow_down_days, random_blockings, random_case
 
 SEEDS = range(12)
 
@@ -113,7 +112,7 @@ def routed(request):
     seed, method = request.param
     calendar = TrafficCalendar(random_case(seed))
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(day_module, "LARGEST_WHOLE", 0 if method == "Disturbance" else math.inf)
+        narrow_down_days(patch, 0 if method == "Disturbance" else math.inf)
         calendar.compile(Clock())
     (model,) = calendar.models.values()
     draw, days = np.random.default_rng(seed), []
@@ -185,7 +184,7 @@ def test_the_traffic_command_routes_a_schedules_works(seed, solver):
 
 @pytest.mark.parametrize("seed", [9, 11, 20])
 def test_variants_of_a_large_day_cost_what_the_enumeration_does(seed, monkeypatch):
-    monkeypatch.setattr(day_module, "LARGEST_WHOLE", 0)
+    narrow_down_days(monkeypatch)
     calendar, draw = TrafficCalendar(random_case(seed)), np.random.default_rng(seed)
     blockings = [random_blockings(calendar.case, draw) for _ in range(8)]
     closures, *variants = (closures_on(calendar, blocked, 1) for blocked in blockings)
@@ -197,7 +196,7 @@ def test_variants_of_a_large_day_cost_what_the_enumeration_does(seed, monkeypatc
 
 @pytest.mark.parametrize(("seed", "largest_whole"), [(9, 0), (11, math.inf), (15, 0), (20, math.inf)])
 def test_a_cycle_costs_what_the_enumeration_does(seed, largest_whole, monkeypatch):
-    monkeypatch.setattr(day_module, "LARGEST_WHOLE", largest_whole)
+    narrow_down_days(monkeypatch, largest_whole)
     case = random_case(seed)
     demand = tuple(replace(row, days=frozenset({n % 3, 2})) for n, row in enumerate(case.demand))
     case = replace(case, settings=replace(case.settings, cycle_days=3), demand=demand)

@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from renewal_mzn.case.model import Case, Demand, Link, Project, Relation, Route, Settings, Task, on_links
+from renewal_mzn.routing import day
 
 
 def routes_between(links, node, destination, visited=()):
@@ -76,3 +77,8 @@ def closing(case, blocked):
     amounts = (dict(zip(case.link_by_name, column, strict=True)) for column in blocked.T)
     tasks = tuple(Task("works", str(w), 1, bookings=on_links(each)) for w, each in enumerate(amounts))
     return replace(case, projects=(Project("works", tasks),)), {t.key: n for n, t in enumerate(tasks, 1)}
+
+
+def narrow_down_days(monkeypatch, largest_whole=0):
+    """Days of more arcs than this are solved as a large case's are."""
+    monkeypatch.setattr(day, "TUNING", replace(day.TUNING, largest_whole=largest_whole))

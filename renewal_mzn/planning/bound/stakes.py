@@ -10,7 +10,7 @@ from renewal_mzn.planning.bound.options import Options, Regrets
 from renewal_mzn.planning.bound.scenes import Scene
 from renewal_mzn.planning.knowledge import Knowledge
 from renewal_mzn.routing.calendar import TrafficCalendar
-from renewal_mzn.routing.whole_day import TOLERANCE
+from renewal_mzn.routing.tuning import TOLERANCE
 
 
 class Stakes(NamedTuple):
