@@ -16,6 +16,8 @@ class Pace:
     quick_cooling: tuple[float, float] = (0.5, 1)  # it has no time to start hot
     costings_to_spare: float = 4  # the first plan is costed only if there is time for so many costings
     partners_share: float = 0.07  # for pairs that could meet, since a wrong guess might keep them apart
+    # First and last, in stakes. Closures differ a thousandfold in cost, so the range is wide.
+    temperatures: tuple[float, float] = (1, 0.01)
     # After each stage of a cooling, the pairs of closures that it has brought together are measured.
     stages: tuple[float, ...] = (0.0, 0.3, 0.5, 0.65, 0.8, 1.0)
     pairs_share: float = 0.4  # of a stage

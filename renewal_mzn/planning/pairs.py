@@ -42,6 +42,7 @@ class Pairs:
         self._alone = whole_day[self.kind_of_rank]  # by rank and pattern
         self._smaller = np.minimum.outer(self._alone[:, 0], self._alone[:, 0])  # by two ranks
         self._model = knowledge.calendar.models[knowledge.patterns[0]]
+        self._keys = [self.kinds.closures([kind], self.kinds.whole_day).key for kind in self.kind_of_rank]
         self._signs = self._first_order_signs()
         self._measured: dict[Pair, float] = {}
         self._clash: dict[Pair, float] = {}
@@ -106,10 +107,10 @@ class Pairs:
         sizing_up, price = clock.within(PACE.sizing_up_share * clock.remaining), self.knowledge.train_price
         stakes = {}
         for pair, days in days_together.items():
+            if pair not in self._clash and not sizing_up.expired:
+                self._size_up(pair)
             if pair in self._measured:
                 continue
-            if pair not in self._clash and not sizing_up.expired:
-                self._clash[pair] = self._trains_in_conflict(pair)
             savings, harms = np.split(self._signs[pair[1:]], [3])
             doubt = np.ptp(savings) + PACE.doubt_of_saving * savings.max() + harms.max()
             doubt += PACE.clash_share * price * self._clash.get(pair, 0)
@@ -121,13 +122,16 @@ class Pairs:
             p, *ranks = pair = chosen[position]
             self._measured[pair] = outcome.extra_cost - self._alone[ranks, p].sum()
 
-    def _trains_in_conflict(self, pair: Pair) -> float:
-        """Two ways round that each fit may not fit side by side, which no price shows."""
+    def _size_up(self, pair: Pair) -> None:
+        """What can be told without routing."""
         knowledge, (p, *ranks) = self.knowledge, pair
         kinds = self.kind_of_rank[ranks].tolist()
+        both = self.kinds.closures(kinds, self.kinds.whole_day)
+        if both.key == self._keys[ranks[1]]:  # the smaller takes nothing that the larger leaves
+            self._measured[pair] = -self._alone[ranks[0], p]
+        # Two ways round that each fit may not fit side by side, which no price shows.
         known = [knowledge.way_round[p, kind] for kind in kinds if (p, kind) in knowledge.way_round]
-        model = knowledge.calendar.models[knowledge.patterns[p]]
-        return model.clash(self.kinds.closures(kinds, self.kinds.whole_day), known)
+        self._clash[pair] = knowledge.calendar.models[knowledge.patterns[p]].clash(both, known)
 
     # What is known and guessed
 

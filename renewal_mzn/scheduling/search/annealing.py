@@ -76,7 +76,8 @@ class _Annealer:
         return first + (last - first) * min(1.0, self.used())
 
     def temperature(self) -> float:
-        return self.draft.typical_cost * SEARCH.hot * (SEARCH.cold / SEARCH.hot) ** self.progress()
+        hot, cold = self.draft.disruption.temperatures
+        return self.draft.typical_cost * hot * (cold / hot) ** self.progress()
 
     def remember(self) -> float:
         """Keep the draft if it is the best valid one. Returns its breaches."""

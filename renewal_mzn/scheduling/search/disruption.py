@@ -7,12 +7,14 @@ import numpy as np
 from renewal_mzn.scheduling.problem import Problem
 from renewal_mzn.scheduling.search.chain import Chain, Work
 from renewal_mzn.scheduling.search.load import Lanes, Load
+from renewal_mzn.scheduling.search.tuning import SEARCH
 
 
 class Disruption:
     """No disruption at all. A subclass follows the projects as they are placed and lifted."""
 
     typical_task_cost = 0.0
+    temperatures = SEARCH.hot, SEARCH.cold
 
     def own_cost(self, project: int) -> np.ndarray | float:
         """The part that does not depend on other projects, by task and delay."""
