@@ -10,7 +10,7 @@ import time
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
-from functools import partial
+from functools import cached_property, partial
 from importlib import metadata
 from pathlib import Path
 from typing import Any
@@ -45,7 +45,8 @@ class Closing:
     seconds_per_task: float = 3e-4  # for the tables
     seconds_per_link_day: float = 1e-5
     inquiry_share: float = 0.025  # for the routing behind classes and explanations
-    least_inquiry: float = 1.0
+    small_inquiry: float = 2.0  # what a small case takes; kept back if it is within the next share
+    small_inquiry_share: float = 0.1
     most_inquiry: float = 15.0
     explain_share: float = 0.25  # the same, if --explain asks for it
     most_share: float = 0.4  # in all
@@ -173,35 +174,34 @@ class Run:
     @property
     def clock(self) -> Clock:
         """The time for solving: what is left after explaining the result and writing it."""
-        if self.command != "plan" or not self.case.demand:
-            return self.closing_clock
-        asked = _CLOSING.explain_share * self.whole_clock.limit if self.options.get("explain") else 0
-        return self._keeping_back(max(asked, self._inquiry_seconds))
-
-    @property
-    def _inquiry_seconds(self) -> float:
-        share = _CLOSING.inquiry_share * self.whole_clock.limit
-        return min(max(share, _CLOSING.least_inquiry), _CLOSING.most_inquiry)
+        return self.whole_clock.keeping_back(sum(self._kept_back))
 
     @property
     def closing_clock(self) -> Clock:
         """The time for all routing: what is left after putting the result together and writing it."""
-        return self._keeping_back(0)
+        return self.whole_clock.keeping_back(self._kept_back[1])
 
-    def _keeping_back(self, seconds: float) -> Clock:
+    @cached_property
+    def _kept_back(self) -> tuple[float, float]:
+        """The seconds for the routing behind classes and explanations, and for the tables and files."""
         case, limit = self.case, self.whole_clock.limit
         if math.isinf(limit):
-            return self.whole_clock
+            return 0, 0
+        inquiry = 0.0
+        if self.command == "plan" and case.demand:
+            least = min(_CLOSING.small_inquiry, _CLOSING.small_inquiry_share * limit)
+            inquiry = min(max(_CLOSING.inquiry_share * limit, least), _CLOSING.most_inquiry)
+            inquiry = _CLOSING.explain_share * limit if self.options.get("explain") else inquiry
         link_days = 0 if self.command == "schedule" else case.settings.days * len(case.links)
-        seconds += _CLOSING.seconds + min(_CLOSING.slack_share * limit, _CLOSING.most_slack)
-        seconds += _CLOSING.seconds_per_task * len(case.tasks) + _CLOSING.seconds_per_link_day * link_days
-        seconds += seconds_needed(case) if self.out else 0
-        return self.whole_clock.keeping_back(min(seconds, _CLOSING.most_share * limit))
+        files = _CLOSING.seconds + min(_CLOSING.slack_share * limit, _CLOSING.most_slack)
+        files += _CLOSING.seconds_per_task * len(case.tasks) + _CLOSING.seconds_per_link_day * link_days
+        files += seconds_needed(case) if self.out else 0
+        scale = min(1, _CLOSING.most_share * limit / (inquiry + files))
+        return scale * inquiry, scale * files
 
     def describe(self, starts: Starts, routed: Routed | None) -> Description:
-        allowances = Allowances()
-        if self.command == "plan":  # after a long search, exact classes are worth the time kept back
-            allowances = Allowances(classes=max(allowances.classes, self._inquiry_seconds * self.threads))
+        # After a long search, exact classes are worth the time that was kept back.
+        allowances = Allowances(classes=max(Allowances.classes, self._kept_back[0] * self.threads))
         progress = ProgressLines(self.quiet, silence=ProgressLines.PAUSE)
         inquiry = Inquiry(self.options.get("explain"), self.closing_clock, progress, allowances)
         found = describe(self.case, starts, self.options.get("objective", "combined"), routed, inquiry)

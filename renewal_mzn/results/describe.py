@@ -31,7 +31,7 @@ class Allowances:
     """Efforts are in seconds of one core, as `Routed.effort` reckons them on any machine."""
 
     classes: float = 8.0  # unasked. They are in every result, so they may take longer than the explanations
-    explanations: float = 4.0  # unasked: up to here, a case is small
+    explanations: float = 6.0  # unasked: up to here, a case is small
     least_pairs: float = 20.0  # up to here, every pair is routed
     pairs_per_cycle: float = 1.0  # solves. Beyond both, only the likeliest pairs are routed
 
