@@ -2,6 +2,7 @@
 
 import json
 import math
+import os
 import platform
 import subprocess
 import sys
@@ -35,11 +36,13 @@ class Measured:
         return math.nan if self.summary["cost"] is None else self.summary["cost"]
 
 
-def measure(*arguments: object) -> Measured:
-    with tempfile.TemporaryDirectory() as folder:
+def measure(*arguments: object, cache: Path | None = None) -> Measured:
+    """With an empty cache, unless one is given."""
+    with tempfile.TemporaryDirectory() as folder, tempfile.TemporaryDirectory() as empty:
         began, peak = time.monotonic(), 0
         process = psutil.Popen(
-            [sys.executable, "-m", "renewal_mzn", *map(str, arguments), "--out", folder, "--quiet"]
+            [sys.executable, "-m", "renewal_mzn", *map(str, arguments), "--out", folder, "--quiet"],
+            env=os.environ | {"RENEWAL_MZN_CACHE": str(cache or empty)},
         )
         while True:
             with suppress(psutil.Error):
@@ -50,7 +53,7 @@ def measure(*arguments: object) -> Measured:
                 code = process.wait(0.5)
                 break
         seconds = time.monotonic() - began
-        if code not in (0, 4):
+        if code not in (0, 3, 4):
             sys.exit(f"renewal-mzn {' '.join(map(str, arguments))} ended with code {code}.")
         return Measured(
             json.loads(Path(folder, "summary.json").read_text(encoding="utf-8")), seconds, peak / 1e9

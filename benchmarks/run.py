@@ -2,18 +2,20 @@
 
     python benchmarks/run.py [CASES] [--only GROUP ...]
 
-CASES is the folder with swiss-year, swiss-year-baseline.csv, arc-outages and the job shops. Without it,
-the groups that need them are skipped. Run it on an idle machine: all groups take about 25 minutes.
+CASES is the folder with the outside cases that docs/benchmarks.md lists. Without it,
+the groups that need them are skipped. Run it on an idle machine: all groups take about an hour.
 """
 
 import argparse
 import math
+import shutil
 import sys
 import tempfile
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
+import pandas as pd
 from measure import Measured, local_cluster, machine, measure
 
 import renewal_mzn
@@ -52,8 +54,11 @@ def small(_: Path) -> Iterator[Row]:
         for periods, optimum in zip((35, 40, 45, 50), optima, strict=True):
             arguments = "schedule", REPORT, "--objective", objective, "--set", f"periods={periods}"
             yield proof(f"report, {objective}, {periods} periods", optimum, 5, *arguments)
-    yield proof("report, `plan` (`make demo`)", 80.7107, 30, "plan", REPORT)
+    yield proof("report, `plan` (`make demo`)", 80.7107, 5, "plan", REPORT)
     yield proof("two-way-week, `plan`", 100.9544, None, "plan", EXAMPLES / "two-way-week")
+    booked = "plan", EXAMPLES / "booked-fortnight"
+    yield proof("booked-fortnight, `plan`", 445.112, 15, *booked)
+    yield proof("the same with `cycle_days=7`", 432.6251, None, *booked, "--set", "cycle_days=7")
 
 
 def baseline(_: Path) -> Iterator[Row]:
@@ -86,42 +91,113 @@ def published(cases: Path) -> Iterator[Row]:
                 "--set",
                 f"periods={periods}",
             )
-    yield proof("arc-outages, `plan`", 312_792, 90, "plan", cases / "arc-outages")
+    yield proof("arc-outages, `plan`", 312_792, 12, "plan", cases / "arc-outages")
+    run = measure("plan", cases / "arc-outages-hard", "--time-limit", 120)
+    is_met = 233_688 - 1e-3 <= run.cost <= 1.01 * 233_688
+    yield Row("arc-outages-hard, `plan`, 120 s", "within 1% of 233,688", cost_and_time(run), is_met)
+
+
+def generated(_: Path) -> Iterator[Row]:
+    for size, gap in (("medium", 0.05), ("regional", 0.3)):
+        with tempfile.TemporaryDirectory() as folder:
+            renewal_mzn.generate(Path(folder, "case"), size=size, seed=3)
+            run = measure("plan", Path(folder, "case"), "--time-limit", 120)
+        what = f"`generate --size {size} --seed 3`, `plan`, 120 s"
+        yield Row(what, f"gap {gap:.0%}", cost_and_time(run), run.summary["gap"] <= gap)
 
 
 def cost_and_time(run: Measured) -> str:
-    return f"{run.cost:,.0f} (bound {run.summary['bound']:,.0f}), {run.seconds:.0f} s"
+    bound, gap = run.summary["bound"], run.summary["gap"] or 0
+    return f"{run.cost:,.0f}, bound {bound:,.0f}, gap {gap:.1%}; {run.seconds:.0f} s, {run.gigabytes:.1f} GB"
 
 
-def evaluation(cases: Path, *flags: object) -> Measured:
-    return measure("evaluate", cases / "swiss-year", cases / "swiss-year-baseline.csv", *flags)
+def evaluation(cases: Path, *flags: object, cache: Path | None = None) -> Measured:
+    return measure("evaluate", cases / "swiss-year", cases / "swiss-year-baseline.csv", *flags, cache=cache)
+
+
+def costing(cases: Path) -> Iterator[Row]:
+    with tempfile.TemporaryDirectory() as folder:
+        cache, moved = Path(folder, "cache"), Path(folder, "moved.csv")
+        run = evaluation(cases, cache=cache)
+        is_met = math.isclose(run.cost, 410_913, rel_tol=1e-3) and run.seconds <= 22
+        figure = f"{run.cost:,.1f}, {run.seconds:.1f} s"
+        yield Row("swiss-year, `evaluate` of the baseline", "410,913 ± 0.1% in 22 s", figure, is_met)
+        schedule = pd.read_csv(cases / "swiss-year-baseline.csv")
+        schedule.loc[schedule["project"] == schedule["project"].iloc[0], "start"] += 4
+        schedule.to_csv(moved, index=False)
+        again = measure("evaluate", cases / "swiss-year", moved, cache=cache)
+    yield Row(
+        "the same again, with its first project a day later",
+        "7 s",
+        f"{again.seconds:.1f} s",
+        again.seconds <= 7,
+    )
+    explained = evaluation(cases, "--explain")
+    ratio = explained.seconds / run.seconds
+    yield Row(
+        "the same with `--explain`", "5× the time", f"{explained.seconds:.0f} s: {ratio:.1f}×", ratio <= 5
+    )
+
+
+def diversions(cases: Path) -> Iterator[Row]:
+    with tempfile.TemporaryDirectory() as folder:
+        case = shutil.copytree(cases / "swiss-year", Path(folder, "case"), ignore=lambda *_: ["routes.csv"])
+        arguments = "evaluate", case, cases / "swiss-year-baseline.csv"
+        runs = measure(*arguments), measure(*arguments, "--set", "diversions=0")
+    cancelled = [run.summary["trains_cancelled"] for run in runs]
+    yield Row(
+        "swiss-year without routes.csv, `evaluate`, against `diversions=0`",
+        "fewer cancelled, in 3× the time",
+        " against ".join(f"{n:,.0f} in {run.seconds:.0f} s" for n, run in zip(cancelled, runs, strict=True)),
+        cancelled[0] < cancelled[1] and runs[0].seconds <= 3 * runs[1].seconds,
+    )
+
+
+def national_plan(cases: Path, seconds: int, cost: float, bound: float = 0) -> Row:
+    run = measure("plan", cases / "swiss-year", "--time-limit", seconds)
+    is_met = (
+        run.cost <= cost and run.summary["bound"] >= bound and run.seconds <= seconds and run.gigabytes < 4
+    )
+    target = f"{cost:,.0f}" + (f", bound {bound:,.0f}" if bound else "") + "; 4 GB"
+    return Row(f"swiss-year, `plan`, {seconds} s", target, cost_and_time(run), is_met)
+
+
+def national_quick(cases: Path) -> Iterator[Row]:
+    run = measure("schedule", cases / "swiss-year", "--time-limit", 60)
+    yield Row(
+        "swiss-year, `schedule`, 60 s",
+        "130,000",
+        cost_and_time(run),
+        run.cost < 130_000 and run.seconds <= 60,
+    )
+    yield national_plan(cases, 60, 400_000)
+    yield national_plan(cases, 120, 325_000)
 
 
 def national(cases: Path) -> Iterator[Row]:
-    run = evaluation(cases)
-    is_met = math.isclose(run.cost, 410_913, rel_tol=1e-3) and run.seconds <= 90
-    yield Row(
-        "swiss-year, `evaluate` of the baseline",
-        "410,913 ± 0.1% in 90 s",
-        f"{run.cost:,.1f}, {run.seconds:.0f} s",
-        is_met,
-    )
-    run = measure("schedule", cases / "swiss-year", "--time-limit", 60)
-    figure = cost_and_time(run)
-    yield Row(
-        "swiss-year, `schedule --time-limit 60`",
-        "under 130,000",
-        figure,
-        run.cost < 130_000 and run.seconds <= 60,
-    )
+    yield national_plan(cases, 600, 310_000, 190_000)
 
 
-def national_plan(cases: Path) -> Iterator[Row]:
-    run = measure("plan", cases / "swiss-year", "--time-limit", 600)
-    first = run.summary["seconds_to_first_schedule"]
-    figure = f"{cost_and_time(run)}; first schedule in {first:.1f} s; {run.gigabytes:.1f} GB"
-    is_met = run.cost <= 395_000 and run.seconds <= 600 and first <= 60 and run.gigabytes < 4
-    yield Row("swiss-year, `plan --time-limit 600`", "395,000; first schedule in 60 s; 4 GB", figure, is_met)
+def real_list(cases: Path) -> Iterator[Row]:
+    with tempfile.TemporaryDirectory() as folder:
+        case, published = Path(folder, "sbb"), Path(folder, "sbb-published.csv")
+        listed = cases.parent / "works" / "sbb-construction-sites.csv"
+        renewal_mzn.import_works(listed, "sbb", case, into=cases / "swiss-2024", movable_days=28)
+        before = measure("evaluate", case, published)
+        figure, is_met = (
+            f"{before.cost:,.1f}, {before.seconds:.0f} s",
+            math.isclose(before.cost, 168_030, rel_tol=1e-3),
+        )
+        yield Row("SBB's list in swiss-2024, `evaluate` as published", "168,030 ± 0.1%", figure, is_met)
+        run = measure("plan", case, "--start", published, "--time-limit", 600)
+    saving = 1 - run.cost / before.cost
+    figure, is_met = f"{saving:.1%}: {cost_and_time(run)}", saving >= 0.12 and run.gigabytes < 4
+    yield Row("the same, `plan` from those dates, 600 s", "saves 12%; 4 GB", figure, is_met)
+
+
+def real_year(cases: Path) -> Iterator[Row]:
+    run = measure("plan", cases / "swiss-2024", "--time-limit", 600)
+    yield Row("swiss-2024, `plan`, 600 s", "gap 50%", cost_and_time(run), run.summary["gap"] <= 0.5)
 
 
 def scaling(_: Path) -> Iterator[Row]:
@@ -162,9 +238,10 @@ def cluster(cases: Path) -> Iterator[Row]:
     )
 
 
-OWN_CASES = (small, baseline, scaling)
+OWN_CASES = (small, baseline, generated, scaling)
+OUTSIDE_CASES = (published, costing, diversions, national_quick, national, real_list, real_year, cluster)
 GROUPS: dict[str, Callable[[Path], Iterator[Row]]] = {
-    group.__name__: group for group in (small, baseline, published, national, national_plan, scaling, cluster)
+    group.__name__: group for group in OWN_CASES + OUTSIDE_CASES
 }
 
 
