@@ -12,9 +12,9 @@ from renewal_mzn.routing.cache import Arrays, DiskCache, key_of
 from renewal_mzn.routing.cohorts import Cohorts
 from renewal_mzn.routing.layout import ROUTE_MODEL, DayLayout
 from renewal_mzn.routing.network import FlowNetwork
-from renewal_mzn.routing.rerouting import Disturbance
+from renewal_mzn.routing.rerouting import Disturbance, usual_optimum
 from renewal_mzn.routing.tuning import TOLERANCE, TUNING
-from renewal_mzn.routing.whole_day import Routed, WholeDay, spread_optimum
+from renewal_mzn.routing.whole_day import Routed, WholeDay
 from renewal_mzn.solving import driver
 from renewal_mzn.solving.clock import Clock, OutOfTime
 from renewal_mzn.solving.solvers import Solver
@@ -81,7 +81,7 @@ class DayModel:
         self.is_large = len(network.cost) > TUNING.largest_whole
         self._solver: WholeDay | Disturbance
         if self.is_large:
-            usual = cache.remember(self.key, lambda: spread_optimum(network, self._nominal, clock))
+            usual = cache.remember(self.key, lambda: usual_optimum(network, self._nominal, clock))
             self._solver = Disturbance(network, Routed(*usual))
         else:
             self._solver = WholeDay(network, self._nominal, clock)

@@ -19,7 +19,15 @@ from scipy import sparse
 from renewal_mzn.errors import SolverError
 from renewal_mzn.routing.network import FlowNetwork
 from renewal_mzn.routing.tuning import TOLERANCE, TUNING
-from renewal_mzn.routing.whole_day import Routed, set_costs, solved, spread_optimum, without_needless_changes
+from renewal_mzn.routing.whole_day import (
+    Routed,
+    set_costs,
+    solved,
+    spread_optimum,
+    without_needless_changes,
+    without_stray_prices,
+)
+from renewal_mzn.solving.clock import Clock
 from renewal_mzn.solving.highs import add_rows, quiet_highs
 from renewal_mzn.solving.linear import Rows
 
@@ -32,6 +40,12 @@ _OPTIONS: dict[str, str | float] = {
     "simplex_dual_edge_weight_strategy": 1,  # Devex: cheap to restart
     "dual_simplex_cost_perturbation_multiplier": 0.0,  # each restart would perturb afresh, and undo work
 }
+
+
+def usual_optimum(network: FlowNetwork, capacity: np.ndarray, clock: Clock) -> Routed:
+    """The day without works. Spreading it out is slow, so its last overloads are treated as works are."""
+    nearly = spread_optimum(network, capacity, clock, TUNING.spreading_rounds)
+    return without_stray_prices(network, capacity, Disturbance(network, nearly).solve(capacity))
 
 
 class Disturbance:

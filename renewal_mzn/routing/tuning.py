@@ -19,6 +19,8 @@ class RoutingParams:
     """Of a demand's cancel cost. A way that is no dearer than its best by this joins before it pays."""
     nearly_full: float = 0.95
     """Of a row's capacity, on the day without works. Such rows fill up next, so taking them saves rounds."""
+    spreading_rounds: int = 2
+    """Of the interior-point method, on the day without works. Each takes longer, and gains less."""
     nudge: float = 1e-5
     """Of a typical cancel cost, to break ties. The solver sees it, and it seldom costs anything."""
 

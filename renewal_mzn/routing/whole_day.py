@@ -1,5 +1,6 @@
 """Solve the route model's linear program as a whole: a small day, or any day without works."""
 
+import math
 import threading
 from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
@@ -58,26 +59,36 @@ def _optimum(highs: highspy.Highs, cost: np.ndarray, capacity_rows: int, clock: 
     return Routed(np.maximum(solution.col_value, 0), np.maximum(-duals, 0))
 
 
-def spread_optimum(network: FlowNetwork, capacity: np.ndarray, clock: Clock | None = None) -> Routed:
+def spread_optimum(
+    network: FlowNetwork, capacity: np.ndarray, clock: Clock | None = None, rounds: float = math.inf
+) -> Routed:
     """An optimum that spreads trains over equally good periods, and so leaves slack wherever it can.
 
-    Trains start on their cheapest ways. An interior-point method then settles the rows that they overload.
+    Trains start on their cheapest ways. In each round, an interior-point method settles the rows that have
+    been overloaded so far. If `rounds` are too few, other rows are left overloaded.
     """
     from_node, via_arc = network.cheapest(network.cost + network.needless)
     unhindered = network.trains @ network.shares(1.0 * (via_arc <= from_node[network.tail]))
     is_present = np.zeros(len(capacity), bool)
 
     def solve(cost: np.ndarray) -> Routed:
+        nonlocal rounds
         routed = Routed(unhindered, np.zeros(len(capacity)))
         if is_present.any():
             routed = _settle_rows(network, cost, capacity, np.flatnonzero(is_present), unhindered, clock)
-        while ((load := network.use @ routed.flow) > capacity + TOLERANCE)[~is_present].any():
+        while rounds and ((load := network.use @ routed.flow) > capacity + TOLERANCE)[~is_present].any():
             is_present[load > TUNING.nearly_full * capacity] = True
             routed = _settle_rows(network, cost, capacity, np.flatnonzero(is_present), unhindered, clock)
-        is_priced = (routed.prices > TOLERANCE) & (load > capacity - 10 * TOLERANCE)
-        return Routed(routed.flow, np.where(is_priced, routed.prices, 0))
+            rounds -= 1
+        return without_stray_prices(network, capacity, routed)
 
     return without_needless_changes(network, solve)
+
+
+def without_stray_prices(network: FlowNetwork, capacity: np.ndarray, routed: Routed) -> Routed:
+    """Rounding leaves a trace of a price on rows that are not full."""
+    is_priced = (routed.prices > TOLERANCE) & (network.use @ routed.flow > capacity - 10 * TOLERANCE)
+    return Routed(routed.flow, np.where(is_priced, routed.prices, 0))
 
 
 def _settle_rows(

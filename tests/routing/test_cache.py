@@ -68,7 +68,7 @@ def folder(tmp_path, monkeypatch):
 
 
 def refuse_work(monkeypatch):
-    for owner, name in (driver, "compile_linear"), (day, "spread_optimum"), (Disturbance, "solve"):
+    for owner, name in (driver, "compile_linear"), (day, "usual_optimum"), (Disturbance, "solve"):
         monkeypatch.setattr(owner, name, lambda *_, name=name: pytest.fail(f"{name} was called again"))
 
 

@@ -12,6 +12,7 @@ from scipy import optimize, sparse
 
 from renewal_mzn import evaluate, traffic
 from renewal_mzn.case.capacity import closures_of
+from renewal_mzn.routing import rerouting
 from renewal_mzn.routing.calendar import TrafficCalendar
 from renewal_mzn.routing.impact import DayImpact
 from renewal_mzn.solving.clock import Clock
@@ -204,6 +205,19 @@ def test_a_cycle_costs_what_the_enumeration_does(seed, largest_whole, monkeypatc
     result, enumerated = evaluate(*closing(case, blocked), explain=False), Enumerated(case)
     assert result.cost == approx(enumerated.cost(blocked, 1) - enumerated.cost(0 * blocked, 1), abs=1e-5)
     assert result.days.traffic_cost.sum() == approx(result.cost, abs=1e-5) and result.cost > 0
+
+
+@pytest.mark.parametrize("seed", [3, 5, 7, 9, 11])
+def test_moves_settle_the_overloads_that_spreading_leaves_on_the_usual_day(seed, monkeypatch):
+    narrow_down_days(monkeypatch)
+    monkeypatch.setenv("RENEWAL_MZN_CACHE", "off")
+    monkeypatch.setattr(rerouting, "TUNING", replace(rerouting.TUNING, spreading_rounds=0))
+    calendar, enumerated = TrafficCalendar(random_case(seed)), Enumerated(random_case(seed))
+    blocked = random_blockings(calendar.case, np.random.default_rng(seed))
+    (outcome,) = calendar.route_each([(1, closures_on(calendar, blocked, 1))], Clock())
+    (model,) = calendar.models.values()
+    assert 0 < model.usual_cost == approx(enumerated.cost(0 * blocked, 1), abs=1e-5)
+    assert model.usual_cost + outcome.extra_cost == approx(enumerated.cost(blocked, 1), abs=1e-5)
 
 
 def test_the_seeds_hold_days_with_and_without_congestion():
