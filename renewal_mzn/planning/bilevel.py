@@ -38,6 +38,7 @@ class Bilevel:
         self.data = ModelData(self.problem, solver or HIGHS)
         self.pool: CutPool
         self._relaxation: Relaxation | None = None
+        self._is_relaxed = False  # whether the relaxation was solved in its time
         self._learnt: dict[bytes, float] = {}  # the cost of each schedule whose cuts are held
 
     def run(self, clock: Clock, rounds: int | None = None) -> None:
@@ -64,8 +65,8 @@ class Bilevel:
                 Neighbourhoods(self.costs, self._relaxation.master, self.seed).run(clock)
 
     def tighten(self, clock: Clock) -> None:
-        """Raise the relaxation's bound by hull cuts."""
-        if self._relaxation is not None and not self.best.is_settled:
+        """Raise the relaxation's bound by hull cuts, which takes solving it many times."""
+        if self._relaxation is not None and self._is_relaxed and not self.best.is_settled:
             was_held = np.flatnonzero(self.pool.is_held)
             with suppress(OutOfTime):
                 cut_hulls(self._relaxation, self.best, clock)
@@ -110,6 +111,7 @@ class Bilevel:
                 self.best.raise_bound(relaxation.objective)
                 if self.best.is_settled or not relaxation.cut_off(clock):
                     break
+            self._is_relaxed = True
         self.best.record("relaxation")
 
     def iterate(

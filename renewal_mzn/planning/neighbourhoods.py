@@ -28,15 +28,18 @@ class Neighbourhoods:
         best, random = self.best, np.random.default_rng(self.seed)
         largest = min(TUNING.largest_neighbourhood, TUNING.largest_neighbourhood_share * len(self.tasks))
         size, solving = TUNING.first_neighbourhood, clock.within(TUNING.solving_share * clock.remaining)
+        patience = TUNING.neighbourhood_patience * clock.remaining
+        hope = solving.within(patience)
         while size <= largest:
             before, order, stride = best.cost, self._in_order_of_time(), max(1, size // 2)
             firsts = range(-int(random.integers(stride)), len(order) - stride, stride)
             for batch in np.array_split(firsts, math.ceil(len(firsts) / TUNING.neighbourhoods_per_report)):
                 with suppress(OutOfTime):
                     for first in batch:
-                        self.improve(order[max(0, first) : first + size], solving)
+                        if self.improve(order[max(0, first) : first + size], hope):
+                            hope = solving.within(patience)
                 best.record("neighbourhoods", self.costs.cost(self.schedule, clock).cost)
-                if solving.expired or best.is_settled:
+                if hope.expired or best.is_settled:
                     return
             if before - best.cost < TUNING.least_sweep_gain * (before - best.bound):
                 size = round(size * TUNING.neighbourhood_growth)
@@ -46,8 +49,8 @@ class Neighbourhoods:
         starts = [self.schedule[task] or np.median(self.problem.starts[task]) for task in self.tasks]
         return self.tasks[np.argsort(starts + self.problem.duration[self.tasks] / 2, kind="stable")]
 
-    def improve(self, tasks: np.ndarray, clock: Clock) -> None:
-        """Move only these tasks, or do their jobs in another way."""
+    def improve(self, tasks: np.ndarray, clock: Clock) -> bool:
+        """Move only these tasks, or do their jobs in another way. True if that lowers the cost."""
         pool, master, job = self.pool, self.master, self.pool.losses.job
         is_free = np.isin(job, job[tasks]) & (self.schedule == 0)
         is_free[tasks] = True
@@ -59,7 +62,7 @@ class Neighbourhoods:
             terms = pool.losses.terms(schedule)
             return pool.route_terms(terms, cycles, clock).sum(), pool.hold_strongest(terms)
 
-        least = self._work_cost + judge(self.schedule)[0]
+        before = least = self._work_cost + judge(self.schedule)[0]
         for _ in range(TUNING.neighbourhood_rounds):
             if clock.expired:
                 raise OutOfTime
@@ -69,9 +72,10 @@ class Neighbourhoods:
             found: list[np.ndarray] = []
             master.solve(highs, clock, found.append)
             if not found or np.array_equal(found[-1], self.schedule):
-                return
+                break
             work, (traffic, new_cuts) = master.work_cost(highs), judge(found[-1])
             if work + traffic < least + TUNING.noise * abs(least):  # a tie moves on too, and may open the way
                 least, self.schedule, self._work_cost = work + traffic, found[-1], work
             if not new_cuts:
-                return
+                break
+        return least < before - TUNING.noise * abs(before)

@@ -54,6 +54,7 @@ class Tuning:
     least_sweep_gain: float = 0.1  # this share of the gap
     largest_neighbourhood: int = 60  # tasks, and at most
     largest_neighbourhood_share: float = 0.3  # this share of all: beyond, the whole master is as quick
+    neighbourhood_patience: float = 0.25  # of their time: after so long without a gain, they give up the rest
     solving_share: float = 0.95  # the rest is for checking and costing the last schedule
     neighbourhoods_per_report: int = 20  # that check takes as long as a few of them
     neighbourhood_rounds: int = 3  # of cuts: the later ones seldom find a better schedule
