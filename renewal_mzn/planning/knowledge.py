@@ -6,7 +6,7 @@ import numpy as np
 
 from renewal_mzn.case.timing import INSTANT
 from renewal_mzn.planning.kinds import Kinds, Run
-from renewal_mzn.planning.pace import PACE
+from renewal_mzn.planning.tuning import TUNING
 from renewal_mzn.routing.calendar import TrafficCalendar
 from renewal_mzn.routing.day import DayOutcome
 from renewal_mzn.solving.clock import Clock, OutOfTime
@@ -41,15 +41,15 @@ class Knowledge:
         self._measured = np.where(self._overload > 0, np.nan, 0)
         self.way_round: dict[tuple[int, int], DayOutcome] = {}  # by pattern and kind, for a whole day
         cancelling = np.mean([relation.cancel_cost for relation in self.problem.case.relations])
-        self.train_price = PACE.train_price * float(cancelling) + _FREE  # for one that no longer fits
+        self.train_price = TUNING.train_price * float(cancelling) + _FREE  # for one that no longer fits
 
     def ask(self, questions: Sequence[Question], clock: Clock) -> Iterator[tuple[int, DayOutcome]]:
         """Each answer with its question's position, until the clock ends."""
         questions = questions[: self._most_days]
-        for first in range(0, len(questions), PACE.questions_at_once):
+        for first in range(0, len(questions), TUNING.questions_at_once):
             if clock.expired:
                 return
-            batch = questions[first : first + PACE.questions_at_once]
+            batch = questions[first : first + TUNING.questions_at_once]
             jobs = [(self.patterns[p], self.kinds.closures(kinds, run)) for p, kinds, run in batch]
             for position, outcome in self.calendar.ask(jobs, clock):
                 yield first + position, outcome
@@ -63,7 +63,7 @@ class Knowledge:
             cells = [
                 cell for cell in open_cells if not is_first_turn or cell[1:] == (0, *self.kinds.whole_day)
             ]
-            cells.sort(key=lambda cell: -stakes[cell] * (PACE.other_pattern_doubt if cell[1] else 1))
+            cells.sort(key=lambda cell: -stakes[cell] * (TUNING.other_pattern_doubt if cell[1] else 1))
             questions = [(p, [kind], (first, last)) for kind, p, first, last in cells]
             for position, outcome in self.ask(questions, clock):
                 p, (kind,), run = questions[position]

@@ -12,7 +12,7 @@ from scipy import sparse
 
 from renewal_mzn.case.timing import touched_periods
 from renewal_mzn.planning.knowledge import Knowledge
-from renewal_mzn.planning.pace import PACE
+from renewal_mzn.planning.tuning import TUNING
 from renewal_mzn.scheduling.search.chain import Chain
 from renewal_mzn.solving.clock import Clock
 
@@ -35,7 +35,7 @@ class Pairs:
     def __init__(self, knowledge: Knowledge) -> None:
         self.knowledge, self.kinds = knowledge, knowledge.kinds
         whole_day = knowledge.whole_days()
-        dearest = 1 + np.argsort(whole_day[1:].sum(axis=1), kind="stable")[-PACE.most_paired_kinds :]
+        dearest = 1 + np.argsort(whole_day[1:].sum(axis=1), kind="stable")[-TUNING.most_paired_kinds :]
         self.kind_of_rank = np.append(0, dearest)
         self.rank_of_kind = np.zeros(len(self.kinds), int)
         self.rank_of_kind[self.kind_of_rank] = np.arange(len(self.kind_of_rank))
@@ -104,7 +104,7 @@ class Pairs:
 
     def measure(self, days_together: Mapping[Pair, float], clock: Clock) -> None:
         """Measure the pairs with the most in doubt, given how long they overlap, until the clock ends."""
-        sizing_up, price = clock.within(PACE.sizing_up_share * clock.remaining), self.knowledge.train_price
+        sizing_up, price = clock.within(TUNING.sizing_up_share * clock.remaining), self.knowledge.train_price
         stakes = {}
         for pair, days in days_together.items():
             if pair not in self._clash and not sizing_up.expired:
@@ -112,10 +112,10 @@ class Pairs:
             if pair in self._measured:
                 continue
             savings, harms = np.split(self._signs[pair[1:]], [3])
-            doubt = np.ptp(savings) + PACE.doubt_of_saving * savings.max() + harms.max()
-            doubt += PACE.clash_share * price * self._clash.get(pair, 0)
-            if doubt > PACE.least_doubt * price:
-                stakes[pair] = days * doubt * (PACE.other_pattern_doubt if pair[0] else 1)
+            doubt = np.ptp(savings) + TUNING.doubt_of_saving * savings.max() + harms.max()
+            doubt += TUNING.clash_share * price * self._clash.get(pair, 0)
+            if doubt > TUNING.least_doubt * price:
+                stakes[pair] = days * doubt * (TUNING.other_pattern_doubt if pair[0] else 1)
         chosen = sorted(stakes, key=lambda pair: -stakes[pair])
         questions = [(p, self.kind_of_rank[ranks].tolist(), self.kinds.whole_day) for p, *ranks in chosen]
         for position, outcome in self.knowledge.ask(questions, clock):
@@ -158,10 +158,10 @@ class Pairs:
 
     def _guesses(self, measured: np.ndarray, effects: np.ndarray) -> np.ndarray:
         """By two ranks. The weights are fitted to the measured pairs, and drawn towards the usual ones."""
-        signs, usual = self._signs[*measured.T], np.array(PACE.sign_weights)
+        signs, usual = self._signs[*measured.T], np.array(TUNING.sign_weights)
         scale = 1 / np.sqrt(np.linalg.norm(signs, axis=1) + self.knowledge.train_price)  # large ones err more
         signs, effects = signs * scale[:, None], effects * scale
-        pull = PACE.usual_weights_count * (np.square(signs).mean() if len(signs) else 0) + _TINY
+        pull = TUNING.usual_weights_count * (np.square(signs).mean() if len(signs) else 0) + _TINY
         weights = usual + np.linalg.solve(
             signs.T @ signs + pull * np.eye(len(usual)), signs.T @ (effects - signs @ usual)
         )

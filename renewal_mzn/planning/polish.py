@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from renewal_mzn.case.capacity import closures_of
-from renewal_mzn.planning.pace import PACE
 from renewal_mzn.planning.surrogate import Surrogate
 from renewal_mzn.planning.true_cost import Costed, TrueCosts
+from renewal_mzn.planning.tuning import TUNING
 from renewal_mzn.routing.day import DayOutcome
 from renewal_mzn.scheduling.search.draft import Draft, Way
 from renewal_mzn.solving.clock import Clock, OutOfTime
@@ -28,7 +28,7 @@ class Polisher:
 
     def run(self, clock: Clock, steps: int | None = None) -> None:
         jobs, reported, step = self.draft.open_jobs, clock.elapsed, 0
-        noise = PACE.polish_noise * self.draft.typical_cost
+        noise = TUNING.polish_noise * self.draft.typical_cost
         while jobs and not clock.expired and (steps is None or step < steps):
             routed = self.calendar.days_routed
             for job in self.random.permutation(jobs).tolist():
@@ -36,10 +36,10 @@ class Polisher:
                     break
                 step += 1
                 self._try(job, noise, clock)
-                if steps is None and clock.elapsed > reported + PACE.report_seconds:
+                if steps is None and clock.elapsed > reported + TUNING.report_seconds:
                     reported = self._report(clock)
             if self.calendar.days_routed == routed:
-                noise = min(PACE.noise_growth * noise, self.draft.typical_cost)
+                noise = min(TUNING.noise_growth * noise, self.draft.typical_cost)
         self._report(clock)
 
     def _report(self, clock: Clock) -> float:
@@ -86,7 +86,7 @@ class Polisher:
             return
         if new is not None and change is not None:
             rows, delays = _moved(new, old), new.starts - draft.chains[new.project].soonest
-            self.refuted[new.project][rows, delays[rows]] += change[0] / len(rows) + PACE.refutation * noise
+            self.refuted[new.project][rows, delays[rows]] += change[0] / len(rows) + TUNING.refutation * noise
         draft.put(job, old)
 
     def _bias(self, project: int, old: Way | None, noise: float) -> np.ndarray:
@@ -97,7 +97,7 @@ class Polisher:
             work = chain.work(old.starts)
             blame = np.bincount(work.rows, self.errors[work.periods], len(old.starts))
             luckiest = (np.log(chain.width) + 1) * noise  # so that most tasks stay where they are
-            bias[chain.rows, old.starts - chain.soonest] = PACE.blame * blame - luckiest
+            bias[chain.rows, old.starts - chain.soonest] = TUNING.blame * blame - luckiest
         return bias
 
     def _true_change(

@@ -12,11 +12,11 @@ import numpy as np
 from renewal_mzn.planning.bound.ascent import shared_bound
 from renewal_mzn.planning.kinds import Kinds
 from renewal_mzn.planning.knowledge import Knowledge
-from renewal_mzn.planning.pace import PACE
 from renewal_mzn.planning.pairs import Interactions, Pair, Pairs
 from renewal_mzn.planning.polish import Polisher
 from renewal_mzn.planning.surrogate import Surrogate
 from renewal_mzn.planning.true_cost import Costed, TrueCosts
+from renewal_mzn.planning.tuning import TUNING
 from renewal_mzn.routing.calendar import TrafficCalendar
 from renewal_mzn.scheduling.optimise import Effort, longest_cooling
 from renewal_mzn.scheduling.search.annealing import State, Stretch, anneal
@@ -47,7 +47,7 @@ class TrafficSearch:
         self._rounds = 0
         self._population: Population | None = None
         # Under an iteration limit, days and steps are counted too, so that the run repeats.
-        self._steps = None if effort.iterations is None else effort.iterations // PACE.iterations_per_day
+        self._steps = None if effort.iterations is None else effort.iterations // TUNING.iterations_per_day
 
     def run(self, clock: Clock, schedule: np.ndarray | None, *, proves: bool = True) -> None:
         """Search from `schedule` until the clock ends, with the last exact costing inside that time."""
@@ -58,9 +58,9 @@ class TrafficSearch:
                 if is_first:
                     self._find_quick_plan(clock, schedule)
                     self._learn_pairs(
-                        self.pairs.possible(self.chains), self._share(clock, PACE.partners_share)
+                        self.pairs.possible(self.chains), self._share(clock, TUNING.partners_share)
                     )
-                while not self.best.is_settled and self._spare(clock) > PACE.least_spare:
+                while not self.best.is_settled and self._spare(clock) > TUNING.least_spare:
                     self._round(clock)
                     if self.effort.iterations is not None:
                         break
@@ -71,10 +71,10 @@ class TrafficSearch:
         """Anneal, cost the outcome, and polish. A round that would leave too little for another takes all."""
         assert self._population is not None
         self._rounds += 1
-        seconds = PACE.coolings_per_round * longest_cooling(self.costs.problem)
+        seconds = TUNING.coolings_per_round * longest_cooling(self.costs.problem)
         if is_last := self._spare(clock) < 2 * seconds or self._steps is not None:
             seconds = self._spare(clock)
-        polishing = PACE.large_polish_share if self.calendar.is_large else PACE.polish_share
+        polishing = TUNING.large_polish_share if self.calendar.is_large else TUNING.polish_share
         found = self._anneal_and_learn(clock, seconds * (1 - polishing))
         if found is None:
             return
@@ -91,7 +91,7 @@ class TrafficSearch:
     # Time
 
     def _spare(self, clock: Clock) -> float:
-        return max(0.0, clock.remaining - PACE.costing_margin * self.costs.seconds)
+        return max(0.0, clock.remaining - TUNING.costing_margin * self.costs.seconds)
 
     def _share(self, clock: Clock, share: float) -> Clock:
         return clock.within(share * self._spare(clock))
@@ -104,12 +104,12 @@ class TrafficSearch:
         if daily.cycle_days > 1:
             daily = TrafficCalendar(daily.case, daily.workers, cycle_days=1)
             daily.compile(clock)
-        most_days = None if self._steps is None else PACE.least_days + self._steps
+        most_days = None if self._steps is None else TUNING.least_days + self._steps
         self.knowledge = Knowledge(Kinds(self.costs.problem), daily, clock, most_days)
         if schedule is not None:
             self.costs.time_costing(schedule, clock)
         spare = self._spare(clock)
-        seconds = max(PACE.alone_share * spare, min(PACE.most_alone_share * spare, PACE.alone_seconds))
+        seconds = max(TUNING.alone_share * spare, min(TUNING.most_alone_share * spare, TUNING.alone_seconds))
         self.knowledge.measure_alone(clock.within(seconds))
         self.pairs = Pairs(self.knowledge)
         self.surrogate = Surrogate(self.pairs, self.chains)
@@ -133,20 +133,21 @@ class TrafficSearch:
         )
         self._population.restart(schedule)
         seconds = min(
-            PACE.quick_share * self._spare(clock), PACE.quick_iterations * longest_cooling(self.costs.problem)
+            TUNING.quick_share * self._spare(clock),
+            TUNING.quick_iterations * longest_cooling(self.costs.problem),
         )
-        quick = self._cool(clock, seconds, PACE.quick_cooling, PACE.quick_iterations)
-        if quick is not None and self._spare(clock) > PACE.costings_to_spare * self.costs.seconds:
+        quick = self._cool(clock, seconds, TUNING.quick_cooling, TUNING.quick_iterations)
+        if quick is not None and self._spare(clock) > TUNING.costings_to_spare * self.costs.seconds:
             self._cost(quick, clock)
 
     def _anneal_and_learn(self, clock: Clock, seconds: float) -> np.ndarray | None:
         assert self._population is not None
         cooling, found = clock.within(seconds), None
-        for first, last in pairwise(PACE.stages):
+        for first, last in pairwise(TUNING.stages):
             allowed = cooling.remaining * (last - first) / (1 - first)
-            learning = PACE.pairs_share * allowed if last < 1 else 0
+            learning = TUNING.pairs_share * allowed if last < 1 else 0
             found = self._cool(
-                clock, allowed * (1 - PACE.pairs_share if last < 1 else 1), (first, last), last - first
+                clock, allowed * (1 - TUNING.pairs_share if last < 1 else 1), (first, last), last - first
             )
             if last < 1 and (leader := self._population.leader.schedule) is not None:
                 self.draft.load(leader)
@@ -180,8 +181,10 @@ class TrafficSearch:
     def _proving(self, clock: Clock, is_wanted: bool) -> Iterator[None]:
         """Raise the bound beside the search, or before it if there is one core or the run must repeat."""
         is_beside = self.workers.count > 1 and self._steps is None
-        own_clock = self._share(clock, PACE.bound_share if is_beside else PACE.lone_bound_share)
-        steps = None if self._steps is None else min(PACE.least_bound_steps + self._steps, PACE.most_steps)
+        own_clock = self._share(clock, TUNING.bound_share if is_beside else TUNING.lone_bound_share)
+        steps = (
+            None if self._steps is None else min(TUNING.least_bound_steps + self._steps, TUNING.most_steps)
+        )
 
         def prove() -> None:
             if is_wanted and not own_clock.expired:

@@ -11,9 +11,9 @@ from functools import partial
 import numpy as np
 
 from renewal_mzn.case.timing import touched_periods
-from renewal_mzn.planning.pace import PACE
 from renewal_mzn.planning.pairs import Interactions, Pair, Pairs
 from renewal_mzn.planning.profile import Profile
+from renewal_mzn.planning.tuning import TUNING
 from renewal_mzn.scheduling.search.chain import Chain, Work
 from renewal_mzn.scheduling.search.disruption import Disruption
 from renewal_mzn.scheduling.search.load import Lanes
@@ -23,7 +23,7 @@ class Surrogate(Disruption):
     def __init__(self, pairs: Pairs, chains: Mapping[int, Chain]) -> None:
         self.chains, knowledge = chains, pairs.knowledge
         kinds, periods, alone = knowledge.kinds, knowledge.problem.periods, knowledge.alone()
-        self.temperatures = PACE.temperatures
+        self.temperatures = TUNING.temperatures
         self._profile = profile = Profile(knowledge, pairs.kind_of_rank)
         self.weight, self._weights = profile.weights[0], profile.weights
         self._task_rank, self._rank_count = pairs.rank_of_kind[kinds.of_task], len(pairs.kind_of_rank)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from renewal_mzn.case.capacity import Closures, closures_of
-from renewal_mzn.planning.pace import PACE
+from renewal_mzn.planning.tuning import TUNING
 from renewal_mzn.routing.calendar import TrafficCalendar
 from renewal_mzn.routing.day import DayOutcome
 from renewal_mzn.scheduling.costing import cost_of
@@ -55,7 +55,7 @@ class TrueCosts:
         sample = [jobs[n] for n in np.random.default_rng(0).permutation(len(jobs))]
         list(calendar.ask(sample[:count], clock))  # the workers start up
         began = clock.elapsed
-        done = len(list(calendar.ask(sample[count : (1 + PACE.sampled_days) * count], clock)))
+        done = len(list(calendar.ask(sample[count : (1 + TUNING.sampled_days) * count], clock)))
         self.seconds = max(self.seconds, (clock.elapsed - began) * len(jobs) / max(done, 1))
 
     def best_outcomes(self) -> list[DayOutcome]:

@@ -60,5 +60,70 @@ class Tuning:
     neighbourhood_rounds: int = 3  # of cuts: the later ones seldom find a better schedule
     neighbourhood_nodes: int = 200  # good schedules come early, and no proof is needed
 
+    # The search. A share is of the time that is spare when a step begins: left, less that of a last costing.
+    costing_margin: float = 1.3  # a better schedule stacks more closures, and its days take longer to route
+    sampled_days: int = 8  # for each worker, to time a costing before there has been one
+    least_spare: float = 0.2  # seconds, in which a round could still do something
+    alone_share: float = 0.25  # for closures on their own, which all else rests on
+    alone_seconds: float = 15  # a short run takes up to this for them, but at most the next share
+    most_alone_share: float = 0.5
+    quick_share: float = 0.03  # for a first plan, which an interrupt would find
+    quick_cooling: tuple[float, float] = (0.5, 1)  # it has no time to start hot
+    costings_to_spare: float = 4  # the first plan is costed only if there is time for so many costings
+    partners_share: float = 0.07  # for pairs that could meet, since a wrong guess might keep them apart
+    # First and last, in stakes. Closures differ a thousandfold in cost, so the range is wide.
+    temperatures: tuple[float, float] = (1, 0.01)
+    # After each stage of a cooling, the pairs of closures that it has brought together are measured.
+    stages: tuple[float, ...] = (0.0, 0.3, 0.5, 0.65, 0.8, 1.0)
+    pairs_share: float = 0.4  # of a stage
+    sizing_up_share: float = 1 / 3  # of that, for guessing which pairs matter
+    coolings_per_round: float = 2  # a round is this many times what annealing alone can put to use
+    polish_share: float = 0.3  # of a round, where days are quick to route
+    large_polish_share: float = 0.05  # where they are not
+    polish_noise: float = 0.01  # of what is at stake for a typical task: near ties are tried in turn
+    noise_growth: float = 1.3  # whenever a whole sweep has proposed nothing new
+    blame: float = 2  # times a day's error: a task would rather leave a day that the surrogate underrates
+    refutation: float = 3  # times the noise, on top of its loss: a move that failed is not proposed again
+    report_seconds: float = 5  # between two checkpoints while polishing
+
+    # What is worth measuring, and how the rest is guessed
+    questions_at_once: int = 500  # their closures are built before any is routed
+    train_price: float = 0.5  # of the mean cancel cost: a train that does not fit may find a way round
+    other_pattern_doubt: float = 0.4  # against the busiest pattern, which also informs the others
+    most_paired_kinds: int = 1200  # the tables of pairs are square
+    # Of the signs of a pair: the saving by shared trains, the lesser and greater by prices, and those harms.
+    sign_weights: tuple[float, ...] = (-0.4, -0.3, -0.3, 2.0, 0.4)
+    usual_weights_count: float = 5  # measured pairs that those weights count for
+    doubt_of_saving: float = 0.1  # a share of it, even if its three guesses agree
+    clash_share: float = 0.5  # of a train's price, for each that the two ways round have too many
+    least_doubt: float = 5e-4  # of a train's price: below this, two closures are taken not to interact
+
+    # The search under an iteration limit, where no clock may steer
+    quick_iterations: float = 0.1  # a share of the limit
+    least_days: int = 200  # routed in each measurement
+    iterations_per_day: int = 20  # for each further day, polishing move or step of the bound
+    least_bound_steps: int = 30
+
+    # The bound. Its size is in entries: the stakes and their ways, in all roles.
+    bound_share: float = 0.4  # of the search's time, beside it on one core
+    lone_bound_share: float = 0.15  # before it, if there is no other core
+    casting_share: float = 0.4  # of that, for pricing the scenes
+    most_bound_entries: int = 8_000_000  # about 1 GB
+    entries_per_second: float = 2.5e7  # that a step gets through
+    fewest_steps: int = 60  # with time for fewer, jobs are left out
+    ample_steps: int = 250  # time for more than these goes to shorter seasons
+    one_season_share: float = 0.25  # of the time, for shares that stay the same, which seasons go on from
+    seasonal_progress: float = 0.2  # where they go on, in the ranges below
+    most_steps: int = 800  # beyond these, it gains under 0.1%
+    first_prices: float = 0.4  # of a closure's prices alone: a job holds only a share
+    steps_per_path: int = 3  # the jobs' cheapest schedules change slowly, and are dear to find
+    usage_renewal: float = 0.1  # the weight of the newest of those schedules in their running mean
+    slope_memory: tuple[float, float] = (0.8, 0.98)  # Adam's, for the slopes and their squares
+    # These go from the first step to the last, geometrically.
+    softness: tuple[float, float] = (0.1, 0.005)  # of a stake's regret: ways this close share its trains
+    price_step: tuple[float, float] = (3, 0.03)  # of a role's mean regret
+    share_step: tuple[float, float] = (0.2, 0.02)  # in its logarithm
+    path_noise: tuple[float, float] = (0.1, 0.01)  # of a task's mean cost: starts this close take turns
+
 
 TUNING = Tuning()

@@ -8,7 +8,7 @@ import numpy as np
 from renewal_mzn.planning.bound.cast import Cast
 from renewal_mzn.planning.bound.worth import LEAST_SHARE
 from renewal_mzn.planning.knowledge import Knowledge
-from renewal_mzn.planning.pace import PACE
+from renewal_mzn.planning.tuning import TUNING
 from renewal_mzn.routing.calendar import TrafficCalendar
 from renewal_mzn.scheduling.search.chain import Chain
 from renewal_mzn.scheduling.simple_bound import separate_bound
@@ -23,19 +23,19 @@ def shared_bound(
     steps: int | None = None,
 ) -> float:
     """A bound on the true cost. Without `steps`, it takes on as much as the clock has time for."""
-    room = PACE.most_entries
+    room = TUNING.most_bound_entries
     if steps is None:
-        room = round(min(room, PACE.entries_per_second * clock.remaining / PACE.fewest_steps))
-    cast = Cast(knowledge, chains, calendar, room, clock.within(PACE.casting_share * clock.remaining))
+        room = round(min(room, TUNING.entries_per_second * clock.remaining / TUNING.fewest_steps))
+    cast = Cast(knowledge, chains, calendar, room, clock.within(TUNING.casting_share * clock.remaining))
     if cast.is_empty:
         return separate_bound(knowledge.problem, chains)
-    seasons = cast.most_seasons(room * PACE.fewest_steps / PACE.ample_steps)
-    steps, whole = PACE.most_steps if steps is None else steps, Ascent(cast)
-    if seasons == 1 or steps < PACE.ample_steps:
+    seasons = cast.most_seasons(room * TUNING.fewest_steps / TUNING.ample_steps)
+    steps, whole = TUNING.most_steps if steps is None else steps, Ascent(cast)
+    if seasons == 1 or steps < TUNING.ample_steps:
         return whole.bound(whole.climb(clock, steps))
-    bound = whole.bound(whole.climb(clock.within(PACE.one_season_share * clock.remaining), steps // 2))
+    bound = whole.bound(whole.climb(clock.within(TUNING.one_season_share * clock.remaining), steps // 2))
     seasonal = Ascent(cast, seasons, whole)
-    return max(bound, seasonal.bound(seasonal.climb(clock, steps, PACE.seasonal_progress)))
+    return max(bound, seasonal.bound(seasonal.climb(clock, steps, TUNING.seasonal_progress)))
 
 
 class Ascent:
@@ -45,7 +45,7 @@ class Ascent:
         self.scenes, self.problem, self.chains = cast.scenes, cast.scenes.kinds.problem, cast.scenes.chains
         self.shortfall = cast.finder.shortfall
         self.plays, self.worth, self.shares, whole_role = cast.staged(seasons)
-        self.prices: np.ndarray = PACE.first_prices * self.worth.hint
+        self.prices: np.ndarray = TUNING.first_prices * self.worth.hint
         if whole is not None:
             self.shares.follow(whole.shares, seasons)
             role = self.worth.price_role
@@ -69,11 +69,11 @@ class Ascent:
             progress = max(step / steps, 1 - clock.remaining / seconds if math.isfinite(seconds) else 0)
             softness, price_step, share_step, noise = (
                 first * (last / first) ** (since + (1 - since) * progress)
-                for first, last in (PACE.softness, PACE.price_step, PACE.share_step, PACE.path_noise)
+                for first, last in (TUNING.softness, TUNING.price_step, TUNING.share_step, TUNING.path_noise)
             )
             role_worth, share_slope, price_slope = worth.softened(shares.by_stake, self.prices, softness)
-            if step % PACE.steps_per_path == 0:
-                usage += PACE.usage_renewal * (self._usage(role_worth, noise) - usage)
+            if step % TUNING.steps_per_path == 0:
+                usage += TUNING.usage_renewal * (self._usage(role_worth, noise) - usage)
                 mean_escape = np.bincount(worth.role, (shares.by_stake + LEAST_SHARE) * worth.escape) / stakes
                 scale = mean_escape[worth.price_role]
             self.prices = np.maximum(self.prices + price_step * scale * of_prices.step(price_slope), 0)
@@ -112,7 +112,7 @@ class _Adam:
         self._steps = 0
 
     def step(self, slope: np.ndarray) -> np.ndarray:
-        keep_mean, keep_square = PACE.slope_memory
+        keep_mean, keep_square = TUNING.slope_memory
         self._steps += 1
         self._mean = keep_mean * self._mean + (1 - keep_mean) * slope
         self._square = keep_square * self._square + (1 - keep_square) * slope * slope
