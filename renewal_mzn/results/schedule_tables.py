@@ -78,8 +78,8 @@ def resource_table(case: Case, works: Sequence[Work]) -> pd.DataFrame:
     for work in works:
         if own := not work.is_fixed and needs[work.project, work.task]:
             periods = touched_periods(work.spans, case.settings)
-            for resource, amount in own.items():
-                use[resource][periods - 1] += amount
+            for name, amount in own.items():
+                use[name][periods - 1] += amount
     for resource in case.resources:
         amounts = use[resource.name]
         firsts = np.flatnonzero(np.diff(amounts, prepend=np.nan) != 0).tolist()

@@ -87,12 +87,7 @@ def test_from_new_to_compare(tmp_path):
     planner("plan", "case.xlsx", "--out", "first", "--method", "search", "--iterations", 300, "--threads", 1)
     workbook = openpyxl.load_workbook(tmp_path / "first" / "plan.xlsx")
     sheet = workbook["schedule"]
-    optional = [
-        project.name
-        for project in renewal_mzn.read_case(tmp_path / "case.xlsx").projects
-        if project.cancel_cost
-    ]
-    dropped = next(row[0].value for row in reversed(list(sheet.rows)) if row[0].value in optional)
+    dropped = "Ekö platform"
     for row in reversed(list(sheet.rows)):
         if row[0].value == dropped:
             sheet.delete_rows(row[0].row)
