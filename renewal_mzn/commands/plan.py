@@ -77,11 +77,10 @@ def plan(
             minimise_true_cost(
                 costs, known, master_solver, Effort(method, run.threads, int(seed), iterations), run.clock
             )
-            if best.schedule is not None and costs.cheapest is None and clock.stopped:
+            if best.schedule is not None and costs.cheapest is None:
+                grace = Clock.limited(min(_SECONDS_AFTER_INTERRUPT, time_limit or math.inf))
                 with suppress(OutOfTime):
-                    costs.cost(
-                        best.schedule, Clock.limited(min(_SECONDS_AFTER_INTERRUPT, time_limit or math.inf))
-                    )
+                    costs.cost(best.schedule, grace if clock.stopped else run.closing_clock)
             best.details["days_routed"] = costs.calendar.days_routed
             cheapest = costs.cheapest
             if (

@@ -1,7 +1,7 @@
 """Search for the least true cost: learn from the lower level, anneal on that, cost exactly, and prove."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
@@ -72,10 +72,12 @@ class TrafficSearch:
         assert self._population is not None
         self._rounds += 1
         seconds = TUNING.coolings_per_round * longest_cooling(self.costs.problem)
-        if is_last := self._spare(clock) < 2 * seconds or self._steps is not None:
-            seconds = self._spare(clock)
+        is_last = self._spare(clock) < 2 * seconds or self._steps is not None
         polishing = TUNING.large_polish_share if self.calendar.is_large else TUNING.polish_share
-        found = self._anneal_and_learn(clock, seconds * (1 - polishing))
+        cooling = clock.within(seconds * (1 - polishing))
+        found = self._anneal_and_learn(
+            clock, lambda: self._spare(clock) * (1 - polishing) if is_last else cooling.remaining
+        )
         if found is None:
             return
         costed = self._cost(found, clock)
@@ -107,7 +109,7 @@ class TrafficSearch:
         most_days = None if self._steps is None else TUNING.least_days + self._steps
         self.knowledge = Knowledge(Kinds(self.costs.problem), daily, clock, most_days)
         if schedule is not None:
-            self.costs.time_costing(schedule, clock)
+            self.costs.seconds = max(self.costs.seconds, self.costs.time_costing(schedule, clock))
         spare = self._spare(clock)
         seconds = max(TUNING.alone_share * spare, min(TUNING.most_alone_share * spare, TUNING.alone_seconds))
         self.knowledge.measure_alone(clock.within(seconds))
@@ -140,11 +142,14 @@ class TrafficSearch:
         if quick is not None and self._spare(clock) > TUNING.costings_to_spare * self.costs.seconds:
             self._cost(quick, clock)
 
-    def _anneal_and_learn(self, clock: Clock, seconds: float) -> np.ndarray | None:
+    def _anneal_and_learn(self, clock: Clock, seconds_left: Callable[[], float]) -> np.ndarray | None:
         assert self._population is not None
-        cooling, found = clock.within(seconds), None
+        found = None
         for first, last in pairwise(TUNING.stages):
-            allowed = cooling.remaining * (last - first) / (1 - first)
+            if first == TUNING.stages[-2] and found is not None and self.calendar.is_large:
+                # By now, its days are much like those that will be costed.
+                self.costs.seconds = self.costs.time_costing(found, clock)
+            allowed = seconds_left() * (last - first) / (1 - first)
             learning = TUNING.pairs_share * allowed if last < 1 else 0
             found = self._cool(
                 clock, allowed * (1 - TUNING.pairs_share if last < 1 else 1), (first, last), last - first

@@ -46,8 +46,8 @@ class TrueCosts:
             self.cheapest = costed
         return costed
 
-    def time_costing(self, schedule: np.ndarray, clock: Clock) -> None:
-        """Route a sample of a schedule's cycles, to know how much time to keep back for all of them."""
+    def time_costing(self, schedule: np.ndarray, clock: Clock) -> float:
+        """The seconds to keep back for all of a schedule's cycles, from routing a sample."""
         calendar, count = self.calendar, self.calendar.workers.count
         closures = closures_of(self.problem.case, self.problem.as_starts(schedule))
         cycles = ((calendar.pattern[cycle], calendar.closures(closures, cycle)) for cycle in calendar.cycles)
@@ -56,7 +56,7 @@ class TrueCosts:
         list(calendar.ask(sample[:count], clock))  # the workers start up
         began = clock.elapsed
         done = len(list(calendar.ask(sample[count : (1 + TUNING.sampled_days) * count], clock)))
-        self.seconds = max(self.seconds, (clock.elapsed - began) * len(jobs) / max(done, 1))
+        return (clock.elapsed - began) * len(jobs) / max(done, 1)
 
     def best_outcomes(self) -> list[DayOutcome]:
         return list(self.cheapest.outcomes.values()) if self.cheapest else []

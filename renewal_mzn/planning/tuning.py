@@ -62,7 +62,7 @@ class Tuning:
 
     # The search. A share is of the time that is spare when a step begins: left, less that of a last costing.
     costing_margin: float = 1.3  # a better schedule stacks more closures, and its days take longer to route
-    sampled_days: int = 8  # for each worker, to time a costing before there has been one
+    sampled_days: int = 10  # for each worker, to time a costing beforehand
     least_spare: float = 0.2  # seconds, in which a round could still do something
     alone_share: float = 0.25  # for closures on their own, which all else rests on
     alone_seconds: float = 15  # a short run takes up to this for them, but at most the next share
