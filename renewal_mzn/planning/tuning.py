@@ -79,10 +79,13 @@ class Tuning:
     sizing_up_share: float = 1 / 3  # of that, for guessing which pairs matter
     coolings_per_round: float = 2  # a round is this many times what annealing alone can put to use
     polish_share: float = 0.3  # of a round, where days are quick to route
-    large_polish_share: float = 0.05  # where they are not
+    large_polish_share: float = 0.15  # where they are not
     polish_noise: float = 0.01  # of what is at stake for a typical task: near ties are tried in turn
-    noise_growth: float = 1.3  # whenever a whole sweep has proposed nothing new
-    blame: float = 2  # times a day's error: a task would rather leave a day that the surrogate underrates
+    blame: float = 2.0  # times a day's error: a task would rather leave a day that the surrogate underrates
+    acquittal: float = 0.5  # what is left of that, each time that leaving has not helped
+    first_hurdle: float = 0.8  # stakes. Large days are slow, so the most promising moves go first
+    hurdle_decay: float = 0.75  # whenever a whole sweep has proposed nothing new
+    noise_growth: float = 1.3  # likewise, once the hurdle is down to the noise
     refutation: float = 3  # times the noise, on top of its loss: a move that failed is not proposed again
     report_seconds: float = 5  # between two checkpoints while polishing
 
