@@ -2,6 +2,8 @@ from contextlib import closing
 
 import pytest
 
+from renewal_mzn.commands import outcome
+from renewal_mzn.scheduling.explanation.infeasibility import Explanation
 from tests.support.current_build import CurrentMiniZinc
 
 
@@ -11,6 +13,12 @@ def cache_of_their_own(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("RENEWAL_MZN_CACHE", str(tmp_path_factory.mktemp("cache")))
         yield
+
+
+@pytest.fixture
+def unexplained(monkeypatch):
+    """Spares tests of optima the many solves that say why there is no schedule."""
+    monkeypatch.setattr(outcome, "explain_infeasibility", lambda *_: Explanation("", [], []))
 
 
 @pytest.fixture(scope="session")

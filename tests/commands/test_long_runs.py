@@ -14,7 +14,7 @@ import pytest
 import renewal_mzn
 from renewal_mzn import OutputError
 from renewal_mzn.bundle import EXAMPLES
-from tests.support.command_line import PATIENCE, REPORT, Running, run, summary_in, wait_for
+from tests.support.command_line import PATIENCE, REPORT, Running, run, run_here, summary_in, wait_for
 from tests.support.solvers import script_solver
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="uses POSIX signals and scripts")
@@ -83,15 +83,14 @@ def test_after_a_kill_no_solver_lingers_and_the_run_resumes(tmp_path, kind):
     ]
 
 
-def test_resume_refuses_what_is_not_the_same_run(earlier, tmp_path):
+def test_resume_refuses_what_is_not_the_same_run(earlier, tmp_path, capsys):
     before = contents(earlier)
     for arguments, message in (
         (["schedule", REPORT, "--out", earlier], "have changed"),
         (["plan", REPORT, "--set", "periods=35", "--out", earlier], "not `plan`"),
         (["plan", REPORT, "--out", tmp_path / "empty"], "no checkpoint.json"),
     ):
-        finished = run(*arguments, "--resume")
-        assert finished.returncode == 2 and message in finished.stderr
+        assert run_here(*arguments, "--resume") == 2 and message in capsys.readouterr().err
     assert contents(earlier) == before
 
 
@@ -127,9 +126,8 @@ def fake_solver(folder, script):
 )
 def test_a_broken_solver_gives_a_message_and_spares_the_earlier_result(earlier, tmp_path, script):
     before = contents(earlier)
-    finished = run(
-        "schedule", REPORT, "--solver", "fake", "--out", earlier, "--quiet", env=fake_solver(tmp_path, script)
-    )
+    arguments = "schedule", REPORT, "--solver", "fake", "--out", earlier, "--quiet", "--threads", 1
+    finished = run(*arguments, env=fake_solver(tmp_path, script))
     assert finished.returncode == 1
     assert "another --solver" in finished.stderr
     del before["checkpoint.json"]
@@ -175,17 +173,17 @@ def test_a_full_disk_spares_the_earlier_result(earlier, monkeypatch):
     assert not [path for path in earlier.iterdir() if path.is_dir()]
 
 
-def test_an_unwritable_folder_is_found_before_solving(tmp_path):
+def test_an_unwritable_folder_is_found_before_solving(tmp_path, capsys):
     (tmp_path / "file").touch()
-    finished = run("plan", REPORT, "--out", tmp_path / "file" / "out")
-    assert finished.returncode == 1
-    assert "Cannot write to" in finished.stderr and "round" not in finished.stderr
+    assert run_here("plan", REPORT, "--out", tmp_path / "file" / "out") == 1
+    said = capsys.readouterr().err
+    assert "Cannot write to" in said and "round" not in said
 
 
-def test_a_case_is_never_overwritten(tmp_path):
+def test_a_case_is_never_overwritten(tmp_path, capsys):
     folder, workbook = renewal_mzn.new(tmp_path / "case"), renewal_mzn.new(tmp_path / "plan.xlsx")
     before = contents(folder), workbook.read_bytes()
     for case, out in ((folder, folder), (workbook, tmp_path), (REPORT, folder)):
-        finished = run("plan", case, "--out", out, "--time-limit", 5)
-        assert finished.returncode == 2 and "case's own files" in finished.stderr
+        assert run_here("plan", case, "--out", out, "--time-limit", 5) == 2
+        assert "case's own files" in capsys.readouterr().err
     assert (contents(folder), workbook.read_bytes()) == before

@@ -13,6 +13,8 @@ from tests.support.busy_cases import busy_booked_case
 from tests.support.seeds import seeds
 from tests.support.tiny_cases import assert_brackets, assert_proves, close_to, tiny_case
 
+pytestmark = pytest.mark.usefixtures("unexplained")
+
 MODELS = list(product(("steps", "starts", "report"), ("gecode", "cbc", "highs", "cp-sat")))
 OBJECTIVES = ("combined", "blocking", "resources")
 

@@ -9,6 +9,8 @@ import renewal_mzn
 from tests.support.brute_force import BruteForce
 from tests.support.tiny_cases import DATA, close_to, starts_of, tiny_case
 
+pytestmark = pytest.mark.usefixtures("unexplained")
+
 COMMANDS = pytest.mark.parametrize(
     "command", [renewal_mzn.schedule, renewal_mzn.plan], ids=["schedule", "plan"]
 )

@@ -30,6 +30,8 @@ from tests.support.tiny_cases import (
     with_settings,
 )
 
+pytestmark = pytest.mark.usefixtures("unexplained")
+
 TESTS = Path(__file__).parents[1]
 OBJECTIVES = ("combined", "blocking", "resources")
 EVERY_DAY = frozenset(range(7))

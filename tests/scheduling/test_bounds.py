@@ -11,6 +11,8 @@ from renewal_mzn.scheduling import injection
 from tests.support.brute_force import BruteForce
 from tests.support.tiny_cases import assert_brackets, assert_proves, close_to, with_project
 
+pytestmark = pytest.mark.usefixtures("unexplained")
+
 
 def project(name, duration, blocking, **needs):
     return Project(name, (Task(name, "work", duration, needs=needs, bookings=on_links({"line": blocking})),))

@@ -28,6 +28,8 @@ from tests.support.bookings import restriction
 from tests.support.current_build import case_with_every_rule, least_estimate, planned
 from tests.support.tiny_cases import DATA
 
+pytestmark = pytest.mark.usefixtures("unexplained")
+
 
 def compile_for(run, solver, folder, model, data, flags):
     """A model's .fzn and .ozn for a bridge, and the command that starts the bridge."""

@@ -14,6 +14,8 @@ from renewal_mzn.scheduling.problem import Problem
 from renewal_mzn.solving.solvers import find_solver
 from tests.support.current_build import SOURCES, case_with_every_rule, least_estimate, planned
 
+pytestmark = pytest.mark.usefixtures("unexplained")
+
 FORMULATIONS = [
     ("steps", "highs", "max"),
     ("steps", "chuffed", "sum"),

@@ -11,6 +11,7 @@ from contextlib import suppress
 import psutil
 
 from renewal_mzn.bundle import EXAMPLES
+from renewal_mzn.cli import main
 
 REPORT = EXAMPLES / "report"
 COMMAND = [sys.executable, "-m", "renewal_mzn"]
@@ -28,6 +29,11 @@ def run(*arguments, env=None, **options):
     )
     assert "Traceback" not in finished.stderr, finished.stderr
     return finished
+
+
+def run_here(*arguments):
+    """The exit code. It saves the start of a process, where that is not what is tested."""
+    return main([*map(str, arguments), "--threads", "1"])
 
 
 def summary_in(folder):
