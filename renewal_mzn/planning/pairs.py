@@ -47,6 +47,10 @@ class Pairs:
         self._measured: dict[Pair, float] = {}
         self._clash: dict[Pair, float] = {}
 
+    def __len__(self) -> int:
+        """Those that are measured."""
+        return len(self._measured)
+
     def _first_order_signs(self) -> np.ndarray:
         """By two ranks and sign, for the busiest pattern: three guesses of a saving, and two of a harm."""
         network, shape = self._model.network, self._smaller.shape

@@ -44,7 +44,7 @@ class TrafficSearch:
     def __init__(self, costs: TrueCosts, chains: dict[int, Chain], effort: Effort, workers: Workers) -> None:
         self.costs, self.best, self.calendar = costs, costs.best, costs.calendar
         self.chains, self.effort, self.workers = chains, effort, workers
-        self._rounds = 0
+        self._rounds, self._pairs_share = 0, TUNING.pairs_share
         self._population: Population | None = None
         # Under an iteration limit, days and steps are counted too, so that the run repeats.
         self._steps = None if effort.iterations is None else effort.iterations // TUNING.iterations_per_day
@@ -60,6 +60,7 @@ class TrafficSearch:
                     self._learn_pairs(
                         self.pairs.possible(self.chains), self._share(clock, TUNING.partners_share)
                     )
+                    self._scout(clock)
                 while not self.best.is_settled and self._spare(clock) > TUNING.least_spare:
                     self._round(clock)
                     if self.effort.iterations is not None:
@@ -73,10 +74,12 @@ class TrafficSearch:
         self._rounds += 1
         seconds = TUNING.coolings_per_round * longest_cooling(self.costs.problem)
         is_last = self._spare(clock) < 2 * seconds or self._steps is not None
-        polishing = TUNING.large_polish_share if self.calendar.is_large else TUNING.polish_share
-        cooling = clock.within(seconds * (1 - polishing))
+        if is_last and self._steps is None:
+            seconds = self._spare(clock)
+        polishing = seconds * (TUNING.large_polish_share if self.calendar.is_large else TUNING.polish_share)
+        cooling = clock.within(seconds - polishing)
         found = self._anneal_and_learn(
-            clock, lambda: self._spare(clock) * (1 - polishing) if is_last else cooling.remaining
+            clock, lambda: max(0, self._spare(clock) - polishing) if is_last else cooling.remaining
         )
         if found is None:
             return
@@ -87,7 +90,7 @@ class TrafficSearch:
             polisher = Polisher(
                 self.costs, self.draft, self.surrogate, start, (self.effort.seed, self._rounds)
             )
-            polisher.run(clock if is_last else clock.within(polishing * seconds), self._steps)
+            polisher.run(clock if is_last else clock.within(polishing), self._steps)
         self._population.restart(self.best.schedule)
 
     # Time
@@ -123,6 +126,22 @@ class TrafficSearch:
         self.interactions = self.pairs.interactions()
         self.surrogate.learn(self.interactions)
 
+    def _scout(self, clock: Clock) -> None:
+        """Short coolings show which pairs good plans bring together, before a long one settles on guesses."""
+        is_ample = self._spare(clock) > TUNING.costings_to_scout * self.costs.seconds
+        if self._steps is not None or not (self.calendar.is_large and is_ample):
+            return
+        self._pairs_share, scouting = TUNING.scouted_pairs_share, self._share(clock, TUNING.scouting_share)
+        seconds = TUNING.scout_share * scouting.remaining
+        while scouting.remaining > seconds:
+            if (found := self._cool(clock, seconds, TUNING.scout_cooling, 1)) is None:
+                return
+            self.draft.load(found)
+            known = len(self.pairs)
+            self._learn_pairs(self.surrogate.pairs_at_work(), scouting)
+            if len(self.pairs) <= (1 + TUNING.least_news) * known:
+                return
+
     # Anneal
 
     def _find_quick_plan(self, clock: Clock, schedule: np.ndarray | None) -> None:
@@ -150,9 +169,9 @@ class TrafficSearch:
                 # By now, its days are much like those that will be costed.
                 self.costs.seconds = self.costs.time_costing(found, clock)
             allowed = seconds_left() * (last - first) / (1 - first)
-            learning = TUNING.pairs_share * allowed if last < 1 else 0
+            learning = self._pairs_share * allowed if last < 1 else 0
             found = self._cool(
-                clock, allowed * (1 - TUNING.pairs_share if last < 1 else 1), (first, last), last - first
+                clock, allowed * (1 - self._pairs_share if last < 1 else 1), (first, last), last - first
             )
             if last < 1 and (leader := self._population.leader.schedule) is not None:
                 self.draft.load(leader)

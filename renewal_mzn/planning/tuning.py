@@ -70,16 +70,22 @@ class Tuning:
     quick_share: float = 0.03  # for a first plan, which an interrupt would find
     quick_cooling: tuple[float, float] = (0.5, 1)  # it has no time to start hot
     costings_to_spare: float = 4  # the first plan is costed only if there is time for so many costings
-    partners_share: float = 0.07  # for pairs that could meet, since a wrong guess might keep them apart
+    partners_share: float = 0.05  # for pairs that could meet, since a wrong guess might keep them apart
+    costings_to_scout: float = 12  # a run with time for fewer learns its pairs during the one cooling
+    scouting_share: float = 0.4
+    scout_share: float = 0.03  # of that, for each of its coolings. Routing their pairs takes far longer
+    scout_cooling: tuple[float, float] = (0.35, 0.95)
+    least_news: float = 0.1  # of the pairs measured so far: a cooling that adds fewer is the last
     # First and last, in stakes. Closures differ a thousandfold in cost, so the range is wide.
     temperatures: tuple[float, float] = (1, 0.01)
     # After each stage of a cooling, the pairs of closures that it has brought together are measured.
     stages: tuple[float, ...] = (0.0, 0.3, 0.5, 0.65, 0.8, 1.0)
     pairs_share: float = 0.4  # of a stage
+    scouted_pairs_share: float = 0.12  # the same after scouting
     sizing_up_share: float = 1 / 3  # of that, for guessing which pairs matter
     coolings_per_round: float = 2  # a round is this many times what annealing alone can put to use
     polish_share: float = 0.3  # of a round, where days are quick to route
-    large_polish_share: float = 0.15  # where they are not
+    large_polish_share: float = 0.08  # where they are not
     polish_noise: float = 0.01  # of what is at stake for a typical task: near ties are tried in turn
     blame: float = 2.0  # times a day's error: a task would rather leave a day that the surrogate underrates
     acquittal: float = 0.5  # what is left of that, each time that leaving has not helped
