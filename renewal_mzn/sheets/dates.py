@@ -9,7 +9,7 @@ from typing import Literal
 from renewal_mzn.sheets.findings import Refusal, shown
 from renewal_mzn.sheets.moments import Moment
 from renewal_mzn.sheets.spelling import folded
-from renewal_mzn.sheets.weekdays import is_weekday
+from renewal_mzn.sheets.weekdays import possible_days
 
 Order = Literal["day first", "month first"]
 
@@ -98,7 +98,11 @@ def clock_text(hours: float) -> str:
 def _split(text: str) -> tuple[str, re.Match[str] | None]:
     """The date, and the time of day after it."""
     text = re.sub("[‐‑–—]", "-", " ".join(unicodedata.normalize("NFKC", text).lower().split()))
-    if (word := _LEADING_WORD.match(text)) and is_weekday(word[1]) and not _month(folded(word[1]).ljust(3)):
+    if (
+        (word := _LEADING_WORD.match(text))
+        and possible_days(word[1])
+        and not _month(folded(word[1]).ljust(3))
+    ):
         text = text[word.end() :]
     clock = _TRAILING_CLOCK.search(text)
     return text[: clock.start()] if clock else text, clock

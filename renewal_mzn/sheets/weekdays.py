@@ -51,7 +51,14 @@ def day_languages(texts: Iterable[str]) -> frozenset[str]:
     return frozenset(_NAMES).intersection(*filter(None, fitting))
 
 
+def possible_days(word: str) -> frozenset[int]:
+    """The single days that the word could stand for, in any of the languages. `Mon-Fri` has none."""
+    options = (days for language in _NAMES for days in _options(word, language))
+    return frozenset(day for days in options if len(days) == 1 for day in days)
+
+
 def is_weekday(word: str) -> bool:
+    """Also a range or a group of them."""
     return any(_options(word, language) for language in _NAMES)
 
 

@@ -11,7 +11,7 @@ from renewal_mzn.sheets.columns import Column
 from renewal_mzn.sheets.dates import Order, date_orders
 from renewal_mzn.sheets.findings import Refusal, shown
 from renewal_mzn.sheets.moments import Moment
-from renewal_mzn.sheets.weekdays import is_weekday
+from renewal_mzn.sheets.weekdays import DAY_NAMES, possible_days
 from renewal_mzn.sheets.weeks import parse_week
 from renewal_mzn.sources.works.remarks import LeftOut
 
@@ -27,7 +27,9 @@ _CLOCK = re.compile(
     r"(?:(?:[:h]|\.(?=\d\d(?: uhr)?\)?$))(?P<minute>\d\d)(?P<second>:\d\d(?:\.\d+)?)?|(?= ?(?:[ap]m|h|uhr)))"
     r" ?(?:(?P<half>[ap]m)|h|uhr|z)?\)?$"
 )
-_BARE_CLOCK = re.compile(r"^(\d+([./-])\d+\2\d+ \d\d)(\d\d)$")  # 2200, after a whole date
+_BARE_CLOCK = re.compile(r"^((?:\d+([./-])\w+\2\d+|\d\w* [^\W\d]+ \d{4}) \d\d)(\d\d)$")  # 2200, after a year
+_LEADING_CLOCK = re.compile(r"(\d\d)(:?)(\d\d) (.{5,})")  # 22:00 8 May, or 2200 Sat 8 May
+_OWN_MONTH = re.compile(r"\d+(?:[./]\d|-\d+-|(?:er)? [^\W\d]{3})")  # before which Mar is mardi, not March
 _YEARLESS = re.compile(r"\d\d?([./-])\d\d?\.?|\d\d?(?:\.|st|nd|rd|th)?[ -]?[^\W\d]{3,}\.?|[^\W\d]{3,} \d\d?")
 _SHORT = re.compile(r"(\d\d?)([./-]?)(\d\d?)\2(\d\d)")  # a date whose year has two digits
 _DAYS_ALONE = re.compile(r"\d\d?\.?(?: ?(?:-|(?<=\.)/) ?\d\d?\.?)?")  # 3, 3-4 or 3./4.
@@ -51,6 +53,7 @@ class Period:
     lacks_year: bool = False
     names_nights: bool = False  # like 7./8. May, so that its last date is a morning
     words: str = ""  # the pattern that stands beside it in its cell
+    weekdays: tuple[tuple[str, date], ...] = ()  # the words that stood before its dates
 
     @property
     def dates(self) -> list[date]:
@@ -58,7 +61,16 @@ class Period:
         return [first + number * DAY for number in range((last - first).days + 1)]
 
     def until(self, end: "Period") -> "Period":
-        return Period(self.first, end.last, self.lacks_year and end.lacks_year, end.names_nights)
+        lacks_year, weekdays = self.lacks_year and end.lacks_year, self.weekdays + end.weekdays
+        return Period(self.first, end.last, lacks_year, end.names_nights, weekdays=weekdays)
+
+    def checked(self) -> "Period":
+        """A wrong weekday betrays a row from last year's list, a wrong year, or day and month swapped."""
+        for word, day in self.weekdays:
+            if day.weekday() not in possible_days(word):
+                detail = f"{day} is a {DAY_NAMES[day.weekday()]}, not {shown(word)}: {_MEND}"
+                raise LeftOut("weekday and date disagree", detail)
+        return self
 
     def __str__(self) -> str:
         return f"{self.first} to {self.last}"
@@ -76,6 +88,14 @@ def names_week(text: str) -> bool:
     """Whether it begins with a word for "week"."""
     lead = re.match(r"(?:\d{4}\W?)?\D+(?=\d)", text)
     return bool(lead and parse_week(lead[0] + "1", _ANY_YEAR))
+
+
+def weekday_apart(text: str) -> tuple[str, str]:
+    """The weekday that leads a date, if any, and the rest."""
+    word, _, rest = text.partition(" ")
+    word = word.rstrip(".")
+    is_march = word == "mar" and not _OWN_MONTH.match(rest)
+    return (word, rest) if rest and possible_days(word) and not is_march else ("", text)
 
 
 def year_in(text: str) -> int | None:
@@ -126,7 +146,7 @@ class DateReader:
 
     def before(self, later: Period, text: str, read: "Read") -> Period:
         """Without a year or a month, it takes those of the period that follows it."""
-        if _DAYS_ALONE.fullmatch(text) and not self.in_weeks:
+        if self._lacks_month(text, later):
             text = f"{text.rstrip('.')}.{later.first.at.month}."
         year = self.year_of(later)
         period = read(replace(self, year=year), text)
@@ -135,6 +155,11 @@ class DateReader:
 
     def year_of(self, period: Period) -> int:
         return (period.first.at + 3 * DAY * self.in_weeks).year  # a week is in its Thursday's year
+
+    def _lacks_month(self, text: str, later: Period) -> bool:
+        """As in Sat 8 - Sun 9 May. In Sat 8-22 May, the weekday is rather a pattern."""
+        days = weekday_apart(text)[1] if later.weekdays else text
+        return bool(_DAYS_ALONE.fullmatch(days)) and not self.in_weeks
 
     def _between(self, left: str, right: str) -> Period:
         """Each side may leave out what the other says: 3-9 May 2027, or 2027-05-03 22:00-05:00."""
@@ -151,7 +176,7 @@ class DateReader:
             if not (first := self.point(left)).lacks_year:
                 return first.until(self.end_after(first, right))
         end = self.point(right)
-        if end.lacks_year and (self.in_weeks or not _DAYS_ALONE.fullmatch(left)):
+        if end.lacks_year and not self._lacks_month(left, end):
             return (first := self.point(left)).until(self.end_after(first, right))
         return self.before(end, left, DateReader.point).until(end)
 
@@ -189,10 +214,13 @@ class DateReader:
     def _date(self, text: str) -> Period:
         if self.in_weeks and not re.search(r"\d{4}", text):
             raise Refusal(f"{shown(text)} is not a week", _MEND)
+        if (lead := _LEADING_CLOCK.fullmatch(text)) and (lead[2] or weekday_apart(lead[4])[0]):
+            text = lead.expand(r"\4 \1:\3")
+        weekday, text = weekday_apart(text)
         clock = _CLOCK.search(text := _BARE_CLOCK.sub(r"\1:\3", text))
         day = re.sub(r"(?<=\b1)er\b", "", text[: clock.start()] if clock else text)
-        word, _, rest = day.partition(" ")
-        day = rest if is_weekday(word.rstrip(".")) and re.search(r"\d\D+\w|\w\W+\d", rest) else day
+        if weekday and not re.search(r"\d\D+\w|\w\W+\d", day):
+            raise Refusal(f"{shown(f'{weekday} {text}')} is not a date", _MEND)
         if yearless := _YEARLESS.fullmatch(day):
             day = f"{day.rstrip('.')}{yearless[1] or ' '}{self._known_year(text)}"
         elif short := _SHORT.fullmatch(day):
@@ -205,7 +233,8 @@ class DateReader:
         if moment.days > 1 or re.fullmatch(r"[^\W\d]+ \d\d? ?- ?\d\d", day):  # May 3-12 is not in 2012
             raise Refusal(f"{shown(text)} is not a date", _MEND)
         is_late = clock and clock["hour"] == "24"  # as an end, 24:00 must not bring in the next day
-        return Period(moment, Moment(moment.at - MINUTE, True) if is_late else moment, bool(yearless))
+        last = Moment(moment.at - MINUTE, True) if is_late else moment
+        return Period(moment, last, bool(yearless), weekdays=((weekday, last.at.date()),) if weekday else ())
 
     def _with_century(self, short: re.Match[str]) -> str:
         first, mark, middle, last = short.groups()

@@ -88,6 +88,17 @@ def languages_in(texts: Iterable[str]) -> frozenset[str]:
     return day_languages({gap.strip() for text in texts for gap in _TIME.split(_MODES.sub("", plain(text)))})
 
 
+def clock_pair(start: str, end: str) -> tuple[timedelta | None, timedelta | None]:
+    """From two columns. Beside 430, a 15 may be what a spreadsheet has left of 0015."""
+    for short, other in ((start, end), (end, start)):
+        if re.fullmatch(r"[1-5]?\d", short) and int(short) and re.fullmatch(r"\d{3,4}", other):
+            if int(short) <= 24:
+                doubt = f"{shown(short)} beside {shown(other)} could be {short}:00 or 00:{short:0>2}"
+                raise LeftOut("unreadable times", f"{doubt}: write one of those")
+            start, end = start.zfill(4), end.zfill(4)
+    return clock(start), clock(end, True)
+
+
 def clock(text: str, is_end: bool = False) -> timedelta | None:
     """22:00, 22.00, 22h00, 2200, 22 or 10 pm. None if the text is empty."""
     if not text:

@@ -6,8 +6,9 @@ from dataclasses import replace
 from functools import partial
 
 from renewal_mzn.phrases import counted
+from renewal_mzn.sheets.findings import shown
 from renewal_mzn.sheets.weekdays import is_weekday
-from renewal_mzn.sources.works.dates import DateReader, Period, Read, names_week
+from renewal_mzn.sources.works.dates import DateReader, Period, Read, names_week, weekday_apart
 from renewal_mzn.sources.works.map import plain
 from renewal_mzn.sources.works.remarks import LeftOut
 
@@ -32,7 +33,7 @@ def ranges(reader: DateReader, text: str, as_pattern: AsPattern | None = None) -
         if as_pattern and isinstance(each, LeftOut) and re.search(r"[^\W\d]|^\d\d?:", item):
             raise each  # it may be the pattern of the others
     return [
-        replace(each, words=words) if isinstance(each, Period) else each
+        _tried(partial(_beyond_doubt, replace(each, words=words))) if isinstance(each, Period) else each
         for each, (_, words) in zip(found, items, strict=True)
     ]
 
@@ -48,12 +49,21 @@ def pairs(reader: DateReader, starts: str, ends: str, end_year: int | None) -> l
 
     def pair(start: Period, text: str) -> Period:
         end = replace(reader, year=end_year).point(text) if end_year else reader.end_after(start, text)
-        return start.until(end)
+        return start.until(end).checked()
 
     return [
         _tried(partial(pair, start, text)) if isinstance(start, Period) else start
         for start, text in zip(_read(reader, firsts, DateReader.point), lasts, strict=True)
     ]
+
+
+def _beyond_doubt(period: Period) -> Period:
+    if len(period.weekdays) == 1 and len(period.dates) > 7 and not period.first.has_time:
+        doubt = (
+            f"{shown(period.weekdays[0][0])} could name one date of {period}, or the day of a weekly shift"
+        )
+        raise LeftOut("unclear times", f"{doubt}: give both dates their weekday, or put it after them")
+    return period.checked()
 
 
 def _tried(read: Callable[[], Period]) -> Found:
@@ -76,7 +86,7 @@ def _read(reader: DateReader, items: Sequence[str], read: Read) -> list[Found]:
     later: tuple[Period, str] | None = None
     for item in reversed(items):
         own = replace(reader, in_weeks=reader.in_weeks or names_week(item))
-        is_day = re.fullmatch(r"\d\d?\.?|\d\d?\.? ?- ?\d\d?\.", item) or (
+        is_day = re.fullmatch(r"\d\d?\.?|\d\d?\.? ?- ?\d\d?\.", weekday_apart(item)[1]) or (
             later and re.fullmatch(r"\d\d? ?- ?\d\d?", item) and re.search(r"[^\W\d]{3}", later[1])
         )  # but 03-05 is a date among its like
         if later and ((is_day and not own.in_weeks) or not later[0].lacks_year):

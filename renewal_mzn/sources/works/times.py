@@ -14,7 +14,7 @@ from renewal_mzn.sheets.moments import ALL_DAYS, Moment
 from renewal_mzn.sources.works.cells import Cells
 from renewal_mzn.sources.works.dates import DAY, DateReader, Period, year_in
 from renewal_mzn.sources.works.map import plain
-from renewal_mzn.sources.works.patterns import EXCEPT, PatternReader, Timing, clock
+from renewal_mzn.sources.works.patterns import EXCEPT, PatternReader, Timing, clock_pair
 from renewal_mzn.sources.works.periods import Found, pairs, ranges
 from renewal_mzn.sources.works.remarks import LeftOut
 from renewal_mzn.sources.works.stretches import Clockwork, Stretch
@@ -99,7 +99,7 @@ class RowTimes:
     def _clockworks(self, period: Period, index: int) -> Iterator[Clockwork]:
         """One for each pattern of a period. Columns of times and days win over the words of `when`."""
         cells, timing = self.cells, self._timing(period, index)
-        opens, closes = clock(self._line("start_time", index)), clock(self._line("end_time", index), True)
+        opens, closes = clock_pair(self._line("start_time", index), self._line("end_time", index))
         weekdays = " ".join(self._own_line(EXCEPT.split(text)[0], index) for text in cells.all("days"))
         has_end = bool(cells.all("end") or cells.all("dates"))
         common = Clockwork(
