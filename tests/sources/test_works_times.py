@@ -91,6 +91,15 @@ WEEKENDS = ["05-07 22:00 +55", "05-14 22:00 +55"]
         ({"dates": "Mo-Di 3.5.2027-11.5.2027 22:00-05:00"}, "", nights(3, 4, 10, 11)),
         ({"dates": "weekends 8.5.2027-16.5.2027", "when": "22-05"}, "", nights(8, 9, 15, 16)),
         ({"dates": "3.5.2027", "start_time": "30", "end_time": "430"}, "", ["05-03 00:30 +4"]),
+        (WEEK | {"when": "01:00-03:00, 22:00-23:00 Tue"}, "", ["05-04 01:00 +2", "05-04 22:00 +1"]),
+        (WEEK | {"when": "Mon/Tue-Tue/Wed 00:30-04:30"}, "", ["05-04 00:30 +4", "05-05 00:30 +4"]),
+        (WEEK | {"when": "Sat/Sun 08:00-12:00"}, "", ["05-08 08:00 +4", "05-09 08:00 +4"]),
+        ({"dates": "3./4.5.2027", "start_time": "00:00", "end_time": "04:00"}, "", ["05-04 00:00 +4"]),
+        (WEEK | {"when": "Mon-Tue 1-5", "days_off": "3./4.5."}, "", ["05-03 01:00 +4"]),
+        (WEEK | {"when": "22-05 except Fri/Sat, Sat/Sun"}, "", nights(3, 4, 5, 6, 9)),
+        (WEEK | {"when": "1-3 22:00-05:00"}, "", nights(3, 4, 5)),
+        (WEEK | {"when": "Mon 22,00-05,00"}, "", nights(3)),
+        ({"weeks": "18-19", "when": "Fri 22:00", "hours": "55"}, YEAR, WEEKENDS),
         ({"dates": "May 3-4, 2027"}, "", ["05-03 00:00 +48"]),
         ({"dates": "3-4, 10 and 12 May 2027", "when": "22-05"}, "", nights(3, 4, 10, 12)),
         ({"dates": "30.12., 2.1.2028"}, "", ["12-30 00:00 +24", "01-02 00:00 +24"]),
@@ -189,11 +198,19 @@ def test_a_row_with_doubtful_times_is_left_out_with_the_cause(tmp_path, cells, r
         (WEEK | {"when": "22:00-05:00, 23:00-04:00"}, "patterns overlap"),
         ({"start": "2027-05-03 22:00", "end": "2027-05-06"}, "no time at its end"),
         ({"start": "2027-05-03", "end": ""} | TIMES, "no end date"),
+        (WEEK | {"duration": "2 days"}, "duration and dates differ"),
+        (WEEK | {"when": "22-05", "duration": "3 nights"}, "duration and dates differ"),
+        ({"weeks": "2027-W18", "duration": "3 days"}, "shorter than its dates"),
         (WEEK | {"when": "Sat/Sun 22:00-05:00"}, "two days read as one night"),
     ],
 )
 def test_what_is_assumed_is_said(tmp_path, cells, reason):
     assert remarks(one_row(tmp_path, cells)) == [(2, "changed", reason)]
+
+
+@pytest.mark.parametrize("duration", ["1 week", "5 days", "5 nights"])
+def test_a_duration_that_agrees_with_the_dates_needs_no_word(tmp_path, duration):
+    assert remarks(one_row(tmp_path, WEEK | {"when": "Mon-Fri 22-05", "duration": duration})) == []
 
 
 def test_only_round_the_clock_rows_can_be_too_long(tmp_path):

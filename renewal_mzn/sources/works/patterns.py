@@ -13,6 +13,7 @@ from renewal_mzn.sources.works.dates import DAY, MINUTE
 from renewal_mzn.sources.works.map import plain
 from renewal_mzn.sources.works.remarks import LeftOut, Tell, unknown_word
 
+ONE_NIGHT = "two days read as one night"
 EXCEPT = re.compile(r"\bexcept\b:?", re.IGNORECASE)
 _TIME = re.compile(r"(\d+(?:[:.h]\d+)*(?: ?(?:[ap]m|h|uhr)\b)?)")
 _MODES = re.compile(r"\b(continuous|daily|nightly)\b")
@@ -22,6 +23,9 @@ _NIGHT = re.compile(r"([^\W\d]+)\.? ?/ ?([^\W\d]+)")
 _ALL_DAY = re.compile(r"\b24/7\b|^24 ?h$")
 _NEXT_DAY = re.compile(r"(?<=\d) ?\(?\+1\)?(?![\d:.h])")  # after the time at which a night ends
 _LAST_HOURS = re.compile(r"\d\d?:\d\d ?- ?\d\d?:\d\d$")
+_COMMA_HOURS = re.compile(r"(?<![\d-])(\d\d?),(\d\d) ?- ?(\d\d?),(\d\d)(?![\d-])")  # 22,00-05,00
+_LEADING_DIGITS = re.compile(r"^[1-7](?:[-,] ?[1-7])*(?= \d\d?[:.]\d\d)")  # 1-5 22:00-05:00
+_DAWN = timedelta(hours=6)
 _WEEKS = re.compile(r"\bevery (?P<every>[1-9]\d?) weeks?\b|\b(?P<parity>even|odd) weeks\b", re.IGNORECASE)
 _MASK = re.compile(
     "".join(
@@ -41,6 +45,11 @@ class Pattern:
     @property
     def is_overnight(self) -> bool:
         return self.opens is not None and (self.closes or DAY) <= self.opens
+
+    @property
+    def is_small_hours(self) -> bool:
+        """Such a shift belongs to the night that began on the day before."""
+        return self.opens is not None and self.opens < (self.closes or DAY) <= _DAWN
 
     def overlaps(self, other: "Pattern") -> bool:
         """On a day on which both begin."""
@@ -79,7 +88,7 @@ class Timing:
     is_continuous: bool | None  # None: the row does not say
     patterns: tuple[Pattern, ...]  # at least one
     days_off: tuple[str, ...]  # dates, still as text
-    weekdays_off: frozenset[int]
+    weekdays_off: tuple[str, ...]  # likewise, since Fri/Sat may be one night
     weeks: Weeks
 
 
@@ -88,10 +97,14 @@ def languages_in(texts: Iterable[str]) -> frozenset[str]:
     return day_languages({gap.strip() for text in texts for gap in _TIME.split(_MODES.sub("", plain(text)))})
 
 
+def _named(digits: str) -> str:
+    return re.sub(r"\d", lambda digit: f" {DAY_NAMES[int(digit[0]) - 1]} ", digits)
+
+
 def clock_pair(start: str, end: str) -> tuple[timedelta | None, timedelta | None]:
     """From two columns. Beside 430, a 15 may be what a spreadsheet has left of 0015."""
     for short, other in ((start, end), (end, start)):
-        if re.fullmatch(r"[1-5]?\d", short) and int(short) and re.fullmatch(r"\d{3,4}", other):
+        if re.fullmatch(r"[1-5]?\d", short) and int(short) and re.fullmatch(r"[1-9]\d{2,3}", other):
             if int(short) <= 24:
                 doubt = f"{shown(short)} beside {shown(other)} could be {short}:00 or 00:{short:0>2}"
                 raise LeftOut("unreadable times", f"{doubt}: write one of those")
@@ -122,7 +135,7 @@ class PatternReader:
 
     def timing(self, cells: list[str]) -> Timing:
         """From the cells of `when`, in the product's words."""
-        heads, days_off, weekdays_off = [], [], frozenset[int]()
+        heads, days_off, weekdays_off = [], [], []
         weeks = Weeks()
         for cell in cells:
             if found := _WEEKS.search(cell):
@@ -134,15 +147,16 @@ class PatternReader:
                     head, tail = f"{head} {hours[0]}", tail[: hours.start()].strip(" \n,;()")
                 if re.search(r"\d", tail):
                     days_off.append(tail)
-                else:
-                    weekdays_off |= self._weekdays(tail) or frozenset()
-            heads.append(_ALL_DAY.sub("continuous", plain(head)))
+                elif self._weekdays(tail):
+                    weekdays_off.append(tail)
+            head = _LEADING_DIGITS.sub(lambda digits: _named(digits[0]).lower(), plain(head))
+            heads.append(_COMMA_HOURS.sub(r"\1:\2-\3:\4", _ALL_DAY.sub("continuous", head)))
         text = _NEXT_DAY.sub("", " ".join(heads))
         modes = {mode == "continuous" for mode in _MODES.findall(text)}
         if len(modes) > 1:
             raise LeftOut("unclear times", f"{shown(text)} is both continuous and daily")
         patterns = self._apart(self._patterns(_MODES.sub(" ", text).strip()))
-        return Timing(next(iter(modes), None), patterns, tuple(days_off), weekdays_off, weeks)
+        return Timing(next(iter(modes), None), patterns, tuple(days_off), tuple(weekdays_off), weeks)
 
     def are_alike(self, lines: Sequence[str]) -> bool:
         """Whether each line is a whole pattern, or each is weekdays alone; not parts of one pattern."""
@@ -153,25 +167,26 @@ class PatternReader:
         is_whole = [each.is_continuous or each.patterns[0].opens is not None for each in timings]
         return all(is_whole) or (not any(is_whole) and all(each.patterns[0].days for each in timings))
 
-    def days(self, text: str, is_overnight: bool) -> frozenset[int] | None:
-        """Names, digits from 1 for Monday, or a mask. Sun/Mon is one night. None for no text."""
+    def days(self, text: str, hours: Pattern) -> frozenset[int] | None:
+        """Names, digits from 1 for Monday, or a mask. None for no text. Sun/Mon is one night, by `hours`."""
         if self.has_masks and re.fullmatch("[01]{1,7}", text):
             return frozenset(day for day, mark in enumerate(text.zfill(7)) if mark == "1")
         if _MASK.fullmatch(text.lower()):
             return frozenset(day for day, mark in enumerate(text.lower()) if mark not in "-._0n")
         if re.fullmatch(r"[1-7][1-7 ,;+-]*", plain(text)):
-            return self._weekdays(re.sub(r"\d", lambda digit: f" {DAY_NAMES[int(digit[0]) - 1]} ", text))
+            return self._weekdays(_named(text))
 
-        def first_day(pair: re.Match[str]) -> str:
+        def own_day(pair: re.Match[str]) -> str:
             reader = replace(self, languages=self.languages & day_languages([_FILLER.sub("", text)]))
             first, second = (min(reader._weekdays(word) or ALL_DAYS) for word in pair.groups())
             if second != (first + 1) % 7:
                 return pair[0]
-            self.tell("two days read as one night", f"in {shown(text.strip())}, it begins on the first")
-            return pair[1]
+            which = "first" if hours.is_overnight else "second"
+            self.tell(ONE_NIGHT, f"in {shown(text.strip())}, it begins on the {which}")
+            return pair[1 if hours.is_overnight else 2]
 
-        is_list = re.search(r"/[^\W\d]+/", text)
-        return self._weekdays(_NIGHT.sub(first_day, text) if is_overnight and not is_list else text)
+        names_nights = (hours.is_overnight or hours.is_small_hours) and not re.search(r"/[^\W\d]+/", text)
+        return self._weekdays(_NIGHT.sub(own_day, text) if names_nights else text)
 
     def _weekdays(self, text: str) -> frozenset[int] | None:
         text = _FILLER.sub("", text)
@@ -199,6 +214,8 @@ class PatternReader:
         days = [self._weekdays(gap) for gap in gaps]
         if not times:
             return (Pattern(days[0]),)
+        if len(times) == 1 and days[0] and not days[1] and re.fullmatch(r"\d\d?:\d\d|\d{4}", times[0]):
+            return (Pattern(days[0], clock(times[0])),)  # its length has a column
         if len(times) == 2 and days[0] and days[2] and not days[1]:  # Sat 22:00-06:00 Sun
             days[1:] = days[2], None
         days_lead = days[0] is not None  # else they follow their hours
@@ -210,8 +227,10 @@ class PatternReader:
             assert opens is not None and closes is not None
             own, between = index if days_lead else index + 2, days[index + 1]
             if between is None:
-                shared = patterns[-1].days if patterns and days_lead else None
-                patterns.append(Pattern(self.days(gaps[own], closes <= opens) or shared, opens, closes))
+                # Hours without days share those of their neighbour: the one before, if days lead.
+                nearest = range(own, -1, -2) if days_lead else range(own, len(gaps), 2)
+                named = next((gaps[gap] for gap in nearest if days[gap]), "")
+                patterns.append(Pattern(self.days(named, Pattern(None, opens, closes)), opens, closes))
                 continue
             first, last = (days[own] or ALL_DAYS, between)[:: 1 if days_lead else -1]
             if len(first) > 1 and closes <= opens and last == {(day + 1) % 7 for day in first}:

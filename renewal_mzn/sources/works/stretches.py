@@ -7,7 +7,7 @@ from itertools import groupby
 
 from renewal_mzn.sheets.moments import ALL_DAYS, Moment
 from renewal_mzn.sources.works.dates import DAY, MINUTE, Period
-from renewal_mzn.sources.works.patterns import Pattern, Weeks
+from renewal_mzn.sources.works.patterns import ONE_NIGHT, Pattern, Weeks
 from renewal_mzn.sources.works.remarks import LeftOut, Tell
 
 _LAST_MINUTE = time(23, 59)  # how lists write the end of a day
@@ -96,6 +96,9 @@ class Clockwork:
         dates = period.dates
         if self.ends_on_last_date and opens + length > DAY and last.at.time() == time():
             dates = dates[:-1] or dates
+        elif period.names_nights and pattern.is_small_hours:
+            self.tell(ONE_NIGHT, f"in {period}, the first shift is on the second day")
+            dates = dates[1:]
         days = ALL_DAYS if pattern.days is None else pattern.days
         limit = last.at if last.at.time() != time() else datetime.max  # at 00:00, the date is meant
         begins = [datetime.combine(day, time()) + opens for day in dates if day.weekday() in days]

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from functools import cached_property
@@ -14,7 +15,7 @@ from renewal_mzn.sheets.moments import ALL_DAYS, Moment
 from renewal_mzn.sources.works.cells import Cells
 from renewal_mzn.sources.works.dates import DAY, DateReader, Period, year_in
 from renewal_mzn.sources.works.map import plain
-from renewal_mzn.sources.works.patterns import EXCEPT, PatternReader, Timing, clock_pair
+from renewal_mzn.sources.works.patterns import EXCEPT, Pattern, PatternReader, Timing, clock_pair
 from renewal_mzn.sources.works.periods import Found, pairs, ranges
 from renewal_mzn.sources.works.remarks import LeftOut
 from renewal_mzn.sources.works.stretches import Clockwork, Stretch
@@ -56,11 +57,15 @@ class RowTimes:
                 yield found
                 continue
             period, count = self._lasting(found, index)
+            stretches: list[Stretch] = []
             for clockwork in self._clockworks(period, index):
                 try:
-                    yield from replace(clockwork, count=count).stretches(period)
+                    stretches += replace(clockwork, count=count).stretches(period)
                 except LeftOut as refusal:
                     yield refusal
+            if period is found and stretches and len(self.periods) == 1:
+                self._compare_duration(period, sum(len(each.begins) for each in stretches))
+            yield from stretches
 
     def _as_pattern(self, text: str) -> str | None:
         words = self.cells.works_map.words["when"].within(text)
@@ -76,15 +81,29 @@ class RowTimes:
         has_end = self.cells.all("end") or self.cells.all("end_week")
         if not text or has_end or len(period.dates) > (1 if self.cells.all("start") else 7):
             return period, None
+        (number, are_shifts), first = self._duration(text), period.first
+        if number < len(period.dates):
+            self.patterns.tell("shorter than its dates", f"{shown(text)} was counted from {first}")
+        if are_shifts:  # with room for one shift a fortnight, and for days off
+            return replace(period, last=Moment(first.at + (14 * number + 366) * DAY)), number
+        return replace(
+            period, last=Moment(first.at + (number - (not first.has_time)) * DAY, first.has_time)
+        ), None
+
+    def _duration(self, text: str) -> tuple[int, bool]:
+        """A number of days, or else of shifts."""
         found = _DURATION.fullmatch(plain(text))
         if not found or not (unit := found[2] or self.cells.works_map.duration_unit):
             fix = "write it like 3 days, 2 weeks or 12 shifts, or set duration_unit"
             raise LeftOut("unreadable times", f"{shown(text)} is no duration: {fix}")
-        number, first = int(found[1]), period.first
-        if unit.startswith(("night", "shift")):  # with room for one shift a fortnight, and for days off
-            return replace(period, last=Moment(first.at + (14 * number + 366) * DAY)), number
-        days = number * (7 if unit.startswith("week") else 1) - (not first.has_time)
-        return replace(period, last=Moment(first.at + days * DAY, first.has_time)), None
+        return int(found[1]) * (7 if unit.startswith("week") else 1), unit.startswith(("night", "shift"))
+
+    def _compare_duration(self, period: Period, shifts: int) -> None:
+        """Beside an end, a duration is not needed. But it may show that the dates are only a window."""
+        with suppress(LeftOut):
+            number, are_shifts = self._duration(text := self._line("duration", 0))
+            if number != shifts and (are_shifts or not 0 <= len(period.dates) - number <= 1):
+                self.patterns.tell("duration and dates differ", f"{period} was taken, not {shown(text)}")
 
     def _timing(self, period: Period, index: int) -> Timing:
         cells = self.cells
@@ -102,29 +121,30 @@ class RowTimes:
         opens, closes = clock_pair(self._line("start_time", index), self._line("end_time", index))
         weekdays = " ".join(self._own_line(EXCEPT.split(text)[0], index) for text in cells.all("days"))
         has_end = bool(cells.all("end") or cells.all("dates"))
-        common = Clockwork(
-            timing.patterns[0],
-            timing.is_continuous,
-            _length(self._line("hours", index)),
-            self._days_off(timing),
-            period.names_nights or (has_end and cells.works_map.last_night == "ends"),
-            timing.weeks,
-            self.patterns.tell,
-        )
         for pattern in timing.patterns:
             is_continuous = timing.is_continuous
-            if is_continuous is None and (pattern.opens is not None or period.names_nights and opens):
+            has_shifts = pattern.opens is not None or (period.names_nights and opens is not None)
+            if is_continuous is None and has_shifts:
                 is_continuous = False
             if opens is not None or closes is not None:
                 pattern = replace(pattern, opens=opens, closes=closes)
-            days = self.patterns.days(weekdays, pattern.is_overnight and not is_continuous)
+            shift = Pattern() if is_continuous else pattern
+            days = self.patterns.days(weekdays, shift)
             if days is None or pattern.nights is not None:
                 days = pattern.days
             elif len(timing.patterns) > 1:
                 days &= pattern.days or ALL_DAYS
-            if timing.weekdays_off:
-                days = (ALL_DAYS if days is None else days) - timing.weekdays_off
-            yield replace(common, pattern=replace(pattern, days=days), is_continuous=is_continuous)
+            for text in timing.weekdays_off:
+                days = (ALL_DAYS if days is None else days).difference(self.patterns.days(text, shift) or ())
+            yield Clockwork(
+                replace(pattern, days=days),
+                is_continuous,
+                _length(self._line("hours", index)),
+                self._days_off(timing, shift),
+                period.names_nights or (has_end and cells.works_map.last_night == "ends"),
+                timing.weeks,
+                self.patterns.tell,
+            )
 
     def _line(self, name: str, index: int) -> str:
         """A cell of times has one line for all periods, or one for each."""
@@ -143,7 +163,7 @@ class RowTimes:
         self.patterns.tell("patterns paired with periods", f"each line of {shown(text)} holds for one period")
         return lines[index]
 
-    def _days_off(self, timing: Timing) -> set[date]:
+    def _days_off(self, timing: Timing, shift: Pattern) -> set[date]:
         """One without a year holds in each year of the row."""
         periods = [each for each in self.periods if isinstance(each, Period)]
         years = [moment.at.year for each in periods for moment in (each.first, each.last)]
@@ -155,9 +175,11 @@ class RowTimes:
                         raise each
                     if not each.dates:
                         raise LeftOut("unreadable dates", f"the days off {each} end before they start")
+                    dates = each.dates
                     if each.names_nights:
-                        self.patterns.tell("days off read as nights", f"work goes on again on {each.last}")
-                    days.update(each.dates[: -1 if each.names_nights else None])
+                        dates = dates[1:] if shift.is_small_hours else dates[:-1]
+                        self.patterns.tell("days off read as nights", f"work goes on after {dates[-1]}")
+                    days.update(dates)
         return days
 
 
