@@ -154,7 +154,8 @@ class Losses:
         if part not in self._linear:
             least = self._taken(part, ())
             windows = dict.fromkeys(claim.window for claim in part.claims if claim.window != ALWAYS)
-            if least == part.capacity or len({self.job[self.windows[each, 0]] for each in windows}) < 2:
+            takes_no_more = self._taken(part, part.claims) == least  # than the restrictions alone
+            if takes_no_more or len({self.job[self.windows[each, 0]] for each in windows}) < 2:
                 terms = [
                     (each, self._taken(part, [c for c in part.claims if c.window == each]) - least)
                     for each in windows

@@ -1,5 +1,6 @@
 """No cut says more than a schedule really costs, and the cuts that a schedule teaches say just that."""
 
+from dataclasses import replace
 from itertools import islice
 
 import numpy as np
@@ -7,11 +8,14 @@ import pytest
 from pytest import approx
 
 from renewal_mzn.case.capacity import closures_of
+from renewal_mzn.case.model import on_links
 from renewal_mzn.planning.cuts import CutPool
 from renewal_mzn.planning.hulls import hulls_of
 from renewal_mzn.routing.calendar import TrafficCalendar
 from renewal_mzn.scheduling.problem import Problem
 from renewal_mzn.solving.clock import Clock
+from tests.support.bookings import restriction
+from tests.support.brute_force import BruteForce
 from tests.support.busy_cases import busy_booked_case
 from tests.support.parallel_lines import parallel_lines
 from tests.support.seeds import seeds
@@ -64,3 +68,16 @@ def test_hulls_add_up_what_floors_and_planes_take_the_largest_of():
     assert said_by_all_cuts(pool, halves) == approx(24)
     cut_hulls_at(pool, [halves] * 3)
     assert said_by_all_cuts(pool, halves) == approx(48)
+
+
+def test_works_that_take_no_more_than_a_restriction_leave_every_cut_a_number():
+    """Two jobs take most of a line, as a restriction does all along. A third closes it for a day."""
+    case = parallel_lines(days=4, windows=[[(1, 2), (2, 3), (3, 4)]])
+    *partial, closure = case.projects
+    partial = [replace(p, tasks=(replace(p.tasks[0], bookings=on_links({"line 0": 1.5})),)) for p in partial]
+    case = replace(case, projects=(*partial, closure), rules=(restriction("line 0", 1.5),))
+    pool = pool_of(case)
+    for starts in BruteForce(case).schedules():
+        schedule = pool.problem.as_schedule(starts)
+        pool.learn_schedule(schedule, pool.calendar.route(closures_of(case, starts), Clock()))
+        assert said_by_all_cuts(pool, pool.losses.terms(schedule)) == approx(3 * 12 + 24)
