@@ -36,6 +36,8 @@ _WORDED_CLOCK = re.compile(
 )
 _TRAILING_CLOCK = re.compile(rf"(?:,? |(?<=\d)t){_CLOCK}z?$")
 _LEADING_WORD = re.compile(r"([^\W\d]+)\.?,? ")
+# Before a date with its own month, Mar is mardi.
+_OWN_MONTH = re.compile(r"\d+(?:[./](?:0?\d|1[0-2])\b|-\d+-|(?:er)? [^\W\d]{3})")
 _YEAR_FIRST = re.compile(r"(\d{4})[-/.] ?(\d\d?)[-/.] ?(\d\d?)\.?|(\d{4})(\d\d)(\d\d)")
 _DOTTED = re.compile(r"(\d\d?)\. ?(\d\d?)\. ?(\d{4}|\d\d)\.?")
 _EITHER_ORDER = re.compile(r"(\d\d?)/(\d\d?)/(\d{4}|\d\d)|(\d\d?)-(\d\d?)-(\d{4})")
@@ -95,15 +97,19 @@ def clock_text(hours: float) -> str:
     return "{:02}:{:02}".format(*divmod(round(hours * 60), 60))
 
 
+def weekday_apart(text: str) -> tuple[str, str]:
+    """The weekday that leads a date, if any, and the rest. The text is in lower case."""
+    lead = _LEADING_WORD.match(text)
+    if not (lead and possible_days(lead[1])):
+        return "", text
+    is_march = lead[1] == "mar" and not _OWN_MONTH.match(text, lead.end())
+    return ("", text) if is_march else (lead[1], text[lead.end() :])
+
+
 def _split(text: str) -> tuple[str, re.Match[str] | None]:
     """The date, and the time of day after it."""
     text = re.sub("[‐‑–—]", "-", " ".join(unicodedata.normalize("NFKC", text).lower().split()))
-    if (
-        (word := _LEADING_WORD.match(text))
-        and possible_days(word[1])
-        and not _month(folded(word[1]).ljust(3))
-    ):
-        text = text[word.end() :]
+    text = weekday_apart(text)[1]
     clock = _TRAILING_CLOCK.search(text)
     return text[: clock.start()] if clock else text, clock
 

@@ -2,15 +2,18 @@
 
 import re
 from collections.abc import Iterator
+from datetime import timedelta
 from string import ascii_letters
 
 from renewal_mzn.sheets.cells import Style
-from renewal_mzn.sheets.dates import clock_text
+from renewal_mzn.sheets.dates import clock_text, weekday_apart
 from renewal_mzn.sheets.durations import Duration
 from renewal_mzn.sheets.findings import listed, shown
 from renewal_mzn.sheets.limits import MONEY
+from renewal_mzn.sheets.moments import Moment
 from renewal_mzn.sheets.numerals import could_be_thousands
 from renewal_mzn.sheets.table import Row, Table
+from renewal_mzn.sheets.weekdays import DAY_NAMES, possible_days
 
 _DECIMAL = re.compile(r"(\d*)[.,](\d+)")
 # What follows the point in a true decimal hour: a quarter, a half, or five minutes rounded.
@@ -25,7 +28,8 @@ Doubt = tuple[Row, str, str, str]  # the row, the column, how it was read, and w
 def note_doubts(table: Table, style: Style) -> None:
     clocks, lengths = _decimal_hours(table, "clock"), _decimal_hours(table, "hours")
     dotted = clocks + [(row, name, digits) for row, name, digits in lengths if len(digits[2]) == 2]
-    for kind in (_day_fractions(table, clocks, lengths), _dotted_clocks(dotted), _thousands(table, style)):
+    fractions = _day_fractions(table, clocks, lengths)
+    for kind in (fractions, _dotted_clocks(dotted), _thousands(table, style), _wrong_weekdays(table)):
         if doubts := list(kind):
             rows = sorted({row.number for row, *_ in doubts})
             cells = {f"{shown(row.cells[name])} as {read}": meant for row, name, read, meant in doubts}
@@ -93,3 +97,20 @@ def _thousands(table: Table, style: Style) -> Iterator[Doubt]:
             could_be = abs(value) < 1000 and abs(value) * 1000 <= column.high
             if could_be and (is_round or not style.numbers.decimal_marks):
                 yield row, column.name, f"{value:g}", f"{value * 1000:.0f}"
+
+
+def _wrong_weekdays(table: Table) -> Iterator[Doubt]:
+    """As in a row copied from last year."""
+    for name in (column.name for column in table.schema.columns if column.kind in ("when", "date")):
+        for row in table.rows:
+            cell, value = row.cells.get(name), row.values[name]
+            if (
+                isinstance(cell, str)
+                and isinstance(value, Moment)
+                and value.days == 1
+                and "24:00" not in cell
+            ):
+                days, day = possible_days(weekday_apart(cell.lower())[0]), value.at.date()
+                if days and day.weekday() not in days:
+                    shift = min(((each - day.weekday() + 3) % 7 - 3 for each in days), key=abs)
+                    yield row, name, f"{DAY_NAMES[day.weekday()]} {day}", str(day + timedelta(shift))

@@ -144,6 +144,7 @@ def test_a_round_sum_with_a_decimal_point_is_noted_or_refused(tmp_path):
         ({"settings": "setting,value\nperiods,4.000\n"}, "If you meant 4000,"),
         ({"settings": LINE["settings"] + "coordination,0.5\nmove_cost,4.000\n"}, "row 5, read '4.000' as 4."),
         ({"settings": LINE["settings"] + "freeze_until,2027\n"}, "write 2027-12-31"),
+        ({"projects": "project,latest\nP,Mon 2 Mar 2027\n"}, "as Tue 2027-03-02. If you meant 2027-03-01,"),
         ({"projects": "project,latest\nP,4.000\n"}, "If you meant 4000,"),
         ({"tasks": "project,task,duration\nP,W,1.000 days\n"}, "If you meant 1000,"),
         ({"tasks": f"{SHIFT}7.30\n"}, "If you meant 07:30,"),

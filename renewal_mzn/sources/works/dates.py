@@ -8,7 +8,7 @@ from datetime import date, datetime, time, timedelta
 
 from renewal_mzn.sheets.cells import Style, parse_cell
 from renewal_mzn.sheets.columns import Column
-from renewal_mzn.sheets.dates import Order, date_orders
+from renewal_mzn.sheets.dates import Order, date_orders, weekday_apart
 from renewal_mzn.sheets.findings import Refusal, shown
 from renewal_mzn.sheets.moments import Moment
 from renewal_mzn.sheets.weekdays import DAY_NAMES, possible_days
@@ -29,7 +29,6 @@ _CLOCK = re.compile(
 )
 _BARE_CLOCK = re.compile(r"^((?:\d+([./-])\w+\2\d+|\d\w* [^\W\d]+ \d{4}) \d\d)(\d\d)$")  # 2200, after a year
 _LEADING_CLOCK = re.compile(r"(\d\d)(:?)(\d\d) (.{5,})")  # 22:00 8 May, or 2200 Sat 8 May
-_OWN_MONTH = re.compile(r"\d+(?:[./]\d|-\d+-|(?:er)? [^\W\d]{3})")  # before which Mar is mardi, not March
 _YEARLESS = re.compile(r"\d\d?([./-])\d\d?\.?|\d\d?(?:\.|st|nd|rd|th)?[ -]?[^\W\d]{3,}\.?|[^\W\d]{3,} \d\d?")
 _SHORT = re.compile(r"(\d\d?)([./-]?)(\d\d?)\2(\d\d)")  # a date whose year has two digits
 _DAYS_ALONE = re.compile(r"\d\d?\.?(?: ?(?:-|(?<=\.)/) ?\d\d?\.?)?")  # 3, 3-4 or 3./4.
@@ -88,14 +87,6 @@ def names_week(text: str) -> bool:
     """Whether it begins with a word for "week"."""
     lead = re.match(r"(?:\d{4}\W?)?\D+(?=\d)", text)
     return bool(lead and parse_week(lead[0] + "1", _ANY_YEAR))
-
-
-def weekday_apart(text: str) -> tuple[str, str]:
-    """The weekday that leads a date, if any, and the rest."""
-    word, _, rest = text.partition(" ")
-    word = word.rstrip(".")
-    is_march = word == "mar" and not _OWN_MONTH.match(rest)
-    return (word, rest) if rest and possible_days(word) and not is_march else ("", text)
 
 
 def year_in(text: str) -> int | None:

@@ -6,9 +6,10 @@ from dataclasses import replace
 from functools import partial
 
 from renewal_mzn.phrases import counted
+from renewal_mzn.sheets.dates import weekday_apart
 from renewal_mzn.sheets.findings import shown
 from renewal_mzn.sheets.weekdays import is_weekday
-from renewal_mzn.sources.works.dates import DateReader, Period, Read, names_week, weekday_apart
+from renewal_mzn.sources.works.dates import DateReader, Period, Read, names_week
 from renewal_mzn.sources.works.map import plain
 from renewal_mzn.sources.works.remarks import LeftOut
 
