@@ -20,6 +20,10 @@ ALIAS = '[words.places]\n"Alder Central" = "ALD"\n"Port line" = "CED - FER"\nBf 
         ({"section": "Larch-on-Sea-Dunholt"}, ["BIR-CED", "CED-DUN"]),
         ({"section": "Birchley–Elmstead–Cédar Cross"}, ["BIR-ELM", "ELM-CED"]),
         ({"section": "Alder Central -> BIR; CED <> DUN"}, ["ALD-BIR", "CED-DUN"]),
+        ({"from": "ALD", "to": "CED", "via": "Birchley, Elmstead"}, ["ALD-BIR", "BIR-ELM", "ELM-CED"]),
+        ({"section": "Birchley - Elmstead - Cedar Cross - Dunholt"}, ["BIR-ELM", "ELM-CED", "CED-DUN"]),
+        ({"section": "Alder-Birchley, Cedar Cross-Dunholt"}, ["ALD-BIR", "CED-DUN"]),
+        ({"section": "Alder - Birchley / Cedar Cross - Dunholt"}, ["ALD-BIR", "CED-DUN"]),
         ({"section": "Port line"}, ["CED-FER"]),
         ({"section": "Bf Alder (km 3) - Birchley (excl.), CED - DUN"}, ["ALD-BIR", "CED-DUN"]),
         ({"section": "Birchley - Cedar Cross via Elmstead"}, ["BIR-ELM", "ELM-CED"]),
@@ -59,6 +63,7 @@ def test_amounts_tracks_and_directions(tmp_path, cells, more, expected):
         ({"from": "", "to": "Alder"}, "no known place", "begins nowhere"),
         ({"link": "ALD-BIRR"}, "no known place", "'ALD-BIR'"),
         ({"from": "ALD", "to": "BIR", "via": "FER"}, "no way between its places", "FER"),
+        ({"section": "BIR - ELM - CED - DUN - FER"}, "no way between its places", "cut it into sections"),
         ({"section": "ALD - BIR", "towards": "Rowan Halt"}, "unclear direction", "not an end"),
         ({"section": "ALD - BIR", "towards": "Up"}, "word not in the map", "[words.towards]"),
         ({"amount": "Closed"}, "word not in the map", "[words.amount]"),
@@ -96,3 +101,10 @@ def test_without_a_network_each_section_is_a_link(tmp_path, sections, links, lef
     assert [link.name for link in result.case.links] == links
     assert result.case.tasks[0].links == (links[0],)
     assert len(result.rows) == left_out
+
+
+def test_as_many_sections_as_periods_are_said_not_to_pair_up(tmp_path):
+    cells = {"section": "ALD - BIR\nCED - DUN", "dates": "2027-05-03\n2027-05-10"}
+    result = one_row(tmp_path, cells, into=NETWORK)
+    assert remarks(result) == [(2, "changed", "sections not paired with periods")]
+    assert [task.links for task in result.case.project_by_name["X"].tasks] == [("ALD-BIR", "CED-DUN")] * 2

@@ -105,6 +105,9 @@ class WorksReader:
         if all(map(self._is_outside, periods)) and not (periods and times.has_length):
             raise (refusals or [LeftOut("outside the horizon", ", ".join(map(str, periods)))])[0]
         work.sites = self._sites.sites(cells, cells.amount(), work.tell)
+        lines = [cells.lines(name).strip().count("\n") + 1 for name in ("section", "from")]
+        if len(periods) > 1 and len(periods) in lines:
+            work.tell("sections not paired with periods", "each section is blocked in each period")
         found = [self._checked(each) if isinstance(each, Stretch) else each for each in times.stretches()]
         stretches = [each for each in found if isinstance(each, Stretch)]
         refusals = [each for each in found if isinstance(each, LeftOut)]

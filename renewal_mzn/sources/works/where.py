@@ -18,6 +18,7 @@ from renewal_mzn.sources.works.map import WorksMap, plain
 from renewal_mzn.sources.works.remarks import LeftOut, Tell, unknown_word
 
 _SEPARATOR = r"\s*(?:<?[-=]*>|<[-=]+|--+|[–—→↔⇄])\s*|\s+-\s*|-\s+|\s+to\s+"  # that no name holds
+_JOINER = re.compile(r" ?[,+&] ?| / | and ")
 _VIA = re.compile(r",? via ")
 _HEADINGS = {"forward": 1, ">": 1, "backward": -1, "<": -1, "both": 0, "<>": 0, "< >": 0, "": 0}
 _MOST_HYPHENS = 12  # in one section: the ways to cut it double with each
@@ -75,7 +76,7 @@ class SiteReader:
 
     def _sections(self, cells: Cells, tell: Tell) -> Iterator[Site]:
         firsts, lasts = (self._listed(cells.first(name)) for name in ("from", "to"))
-        via = self._listed(cells.first("via"))[:1]
+        via = self._listed(cells.first("via"))
         if firsts and lasts and len(firsts) != len(lasts):
             raise LeftOut(
                 "no known place", f"it has {counted(len(firsts), 'place')} in from and {len(lasts)} in to"
@@ -89,15 +90,10 @@ class SiteReader:
             ways.append([stops[0], *(stops[1:-1] or passed or via), stops[-1]])
         for way in ways:
             first, *middle, last = map(self._place, way)
-            if len(middle) > 1:
-                tell(
-                    "way given by one of its places", f"{' - '.join(way)} goes via {middle[len(middle) // 2]}"
-                )
-            middle = [stop for stop in middle if stop not in (first, last)]
             if self._code(first) == self._code(last):
                 yield Site(first)
             else:
-                yield self._checked(Site(first, last, middle[len(middle) // 2] if middle else None))
+                yield self._over(first, [stop for stop in middle if stop not in (first, last)], last, tell)
         for link in [] if ways else self._listed(cells.lines("link")):
             if self.places is not None and link not in self.places.links:
                 meant = closest_name(link, self.places.links)
@@ -106,16 +102,42 @@ class SiteReader:
                 )
             yield Site(link=link)
 
+    def _over(self, first: str, middle: list[str], last: str, tell: Tell) -> Site:
+        """A blocking has one `via`, so one of the places between must bring in the others."""
+        if len(middle) < 2:
+            return self._checked(Site(first, last, *middle))
+        whole = " - ".join([first, *middle, last])
+        if self.places is None:
+            tell("way given by one of its places", f"{whole} goes via {middle[len(middle) // 2]}")
+            return Site(first, last, middle[len(middle) // 2])
+        for via in middle:
+            with suppress(Refusal):
+                if set(map(self._code, middle)) <= set(self.places.way(first, last, via).stations):
+                    return self._checked(Site(first, last, via))
+        fix = "cut it into sections, with semicolons between them"
+        raise LeftOut("no way between its places", f"no fastest way via one place follows {whole}: {fix}")
+
     def _listed(self, text: str) -> list[str]:
         """Several to a cell stand on their own lines, or between semicolons or commas."""
         whole = " ".join(text.split())
         parts = [whole] if self._is_known(whole) else re.split(r"(?<![-–])\s*[\n;](?!\s*[-–])", text)
-        return [each for part in parts if part.strip() for each in self._at_commas(" ".join(part.split()))]
+        return [each for part in parts if part.strip() for each in self._in_line(" ".join(part.split()))]
 
-    def _at_commas(self, text: str) -> list[str]:
+    def _in_line(self, text: str) -> list[str]:
+        """A name may hold a comma or a slash too, so the parts must make sense where the whole does not."""
+        if self._is_section(text):
+            return [text]
+        if all(map(self._is_section, parts := _JOINER.split(text))):
+            return parts
         parts = [part.strip() for part in text.split(",")]
-        is_list = all(self._is_known(part) or self._separator.search(part) for part in parts)
-        return parts if is_list and not self._is_known(text) else [text]
+        return (
+            parts if all(self._is_known(part) or self._separator.search(part) for part in parts) else [text]
+        )
+
+    def _is_section(self, text: str) -> bool:
+        with suppress(LeftOut):
+            return all(map(self._is_known, self._stops(text)))
+        return False
 
     def _stops(self, text: str) -> list[str]:
         """The places of a section in one cell. Only names that are known can hold a hyphen beyond doubt."""
