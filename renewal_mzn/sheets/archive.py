@@ -1,4 +1,4 @@
-"""The parts of an .xlsx file: its sheets, shared texts and number formats.
+"""The parts of an .xlsx file: its sheets, shared texts and styles.
 
 openpyxl's public readers cannot serve here. They hide formulas without a result, garble escaped text, and
 show merged cells and hidden rows only after loading every cell of every sheet.
@@ -42,18 +42,28 @@ class Archive:
                 )
 
     @cached_property
-    def texts(self) -> list[str]:
+    def texts(self) -> list[tuple[str, bool]]:
+        """Each with whether a part of it is struck through."""
         path = self._paths.get("sharedStrings")
-        return [text_of(element) for _, element in self.elements(path, "si")] if path else []
+        return [(text_of(each), has_strike(each)) for _, each in self.elements(path, "si")] if path else []
+
+    @cached_property
+    def _styles(self) -> Element:
+        path = self._paths.get("styles")
+        return fromstring(self._zip.read(path)) if path else Element("styleSheet")
+
+    @cached_property
+    def struck_styles(self) -> frozenset[int]:
+        fonts = {n for n, font in enumerate(self._styles.iterfind("{*}fonts/{*}font")) if has_strike(font)}
+        styles = enumerate(self._styles.iterfind("{*}cellXfs/{*}xf"))
+        return frozenset(n for n, style in styles if int(style.get("fontId", 0)) in fonts)
 
     @cached_property
     def number_formats(self) -> list[str]:
         """By the number of a cell's style."""
         from openpyxl.styles.numbers import BUILTIN_FORMATS
 
-        if "styles" not in self._paths:
-            return []
-        styles = fromstring(self._zip.read(self._paths["styles"]))
+        styles = self._styles
         own = styles.iterfind("{*}numFmts/{*}numFmt")
         codes = BUILTIN_FORMATS | {int(each.attrib["numFmtId"]): each.get("formatCode", "") for each in own}
         return [codes.get(int(style.get("numFmtId", 0)), "") for style in styles.iterfind("{*}cellXfs/{*}xf")]
@@ -103,6 +113,12 @@ class Archive:
 
 def is_set(element: Element, attribute: str) -> bool:
     return element.get(attribute) in ("1", "true")
+
+
+def has_strike(element: Element) -> bool:
+    return any(
+        each.tag.endswith("}strike") and each.get("val") not in ("0", "false") for each in element.iter()
+    )
 
 
 def text_of(element: Element) -> str:

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -23,6 +23,7 @@ class Line(NamedTuple):
     # By position that a merge covers: where in this line its value is. Only a merge downwards is in `cells`.
     merged: Mapping[int, int] | None = None
     is_hidden: bool = False
+    struck: Collection[int] = ()  # the positions whose text is struck through, if only in part
 
 
 @dataclass(frozen=True)

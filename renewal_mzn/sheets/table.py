@@ -127,17 +127,19 @@ def _unmerged(line: Line, cells: dict[str, object], places: Mapping[int, str], s
 
 
 def _note_hidden(table: Table, grid: Grid, places: Mapping[int, str]) -> None:
-    """People hide what they want left out, but a filter hides rows too. So they are read, with a note."""
+    """What is hidden or struck through may be dropped, or only filtered or done. It is read, with a note."""
     hidden = {line.number for line in grid.lines if line.is_hidden}
+    struck = {line.number for line in grid.lines if places.keys() & line.struck}
     columns = [places[place] for place in sorted(grid.hidden_columns & places.keys())]
     for what, which in (
-        ("sheet", [table.name] if grid.is_hidden and table.rows else []),
-        ("row", [row.number for row in table.rows if row.number in hidden]),
-        ("column", [name for name in columns if any(name in row.cells for row in table.rows)]),
+        ("hidden sheet", [table.name] if grid.is_hidden and table.rows else []),
+        ("hidden row", [row.number for row in table.rows if row.number in hidden]),
+        ("struck-through text in row", [row.number for row in table.rows if row.number in struck]),
+        ("hidden column", [name for name in columns if any(name in row.cells for row in table.rows)]),
     ):
         if which:
             table.findings.note(
-                f"{table.name}: the hidden {what} {listed(which)} was read too. Delete what should not count."
+                f"{table.name}: the {what} {listed(which)} was read too. Delete what should not count."
             )
 
 

@@ -11,7 +11,7 @@ from typing import Any
 from xml.etree.ElementTree import Element
 
 from renewal_mzn.sheets import limits
-from renewal_mzn.sheets.archive import SAVE_AGAIN, Archive, is_set, text_of
+from renewal_mzn.sheets.archive import SAVE_AGAIN, Archive, has_strike, is_set, text_of
 from renewal_mzn.sheets.csv_file import read_bytes
 from renewal_mzn.sheets.findings import Refusal
 from renewal_mzn.sheets.grid import Grid, Line, Share, Unreadable, tidy
@@ -38,13 +38,16 @@ class Workbook:
     def grid(self, sheet_name: str) -> Grid:
         part = self._archive.sheets[sheet_name]
         rows: dict[int, dict[int, object]] = {}
+        struck: dict[int, frozenset[int]] = {}
         hidden_rows, hidden_columns, areas, number = set(), set[int](), [], 0
         with self._refusing_damage():
             for tag, element in self._archive.elements(part.path, "col", "row", "mergeCell"):
                 if tag == "row":
                     number = int(float(element.get("r", number + 1)))
-                    if cells := dict(self._cells(element)):
-                        rows[number] = cells
+                    if cells := list(self._cells(element)):
+                        rows[number] = {place: value for place, value, _ in cells}
+                    if places := [place for place, _, is_struck in cells if is_struck]:
+                        struck[number] = frozenset(places)
                     if is_set(element, "hidden"):
                         hidden_rows.add(number)
                 elif tag == "mergeCell":
@@ -53,15 +56,24 @@ class Workbook:
                     last = min(int(element.attrib["max"]), _LAST_COLUMN)
                     hidden_columns.update(range(max(int(element.attrib["min"]) - 1, 0), last))
             merged = _fill_merged(rows, areas)
-        lines = [Line(n, rows[n], None, merged.get(n), n in hidden_rows) for n in sorted(rows)]
+        lines = [
+            Line(n, rows[n], None, merged.get(n), n in hidden_rows, struck.get(n, ())) for n in sorted(rows)
+        ]
         return Grid(lines, None, frozenset(hidden_columns), part.is_hidden)
 
-    def _cells(self, row: Element) -> Iterator[tuple[int, object]]:
+    def _cells(self, row: Element) -> Iterator[tuple[int, object, bool]]:
         place = -1
         for cell in row:
             place = _place(cell.attrib["r"].rstrip("0123456789")) if "r" in cell.attrib else place + 1
             if len(cell) and (value := self._value(cell)) not in (None, ""):
-                yield place, value
+                yield place, value, self._is_struck(cell)
+
+    def _is_struck(self, cell: Element) -> bool:
+        if int(cell.get("s") or 0) in self._archive.struck_styles:
+            return True
+        if cell.get("t") == "s":
+            return self._archive.texts[int(cell.findtext("{*}v") or 0)][1]
+        return cell.get("t") == "inlineStr" and has_strike(cell)
 
     def _value(self, cell: Element) -> object:
         kind, parts = cell.get("t"), {part.tag.rpartition("}")[2]: part for part in cell}
@@ -71,7 +83,7 @@ class Workbook:
         if not text:
             return _UNCALCULATED if "f" in parts and kind != "str" else None
         if kind in ("s", "str", "inlineStr"):
-            return tidy(self._archive.texts[int(text)] if kind == "s" else unescaped(text))
+            return tidy(self._archive.texts[int(text)][0] if kind == "s" else unescaped(text))
         if kind == "e":
             return Unreadable(f"the cell shows the error {text}", "mend the formula, or type the value")
         if kind == "b":

@@ -7,6 +7,7 @@ from datetime import date, datetime, time, timedelta
 import openpyxl
 import pytest
 import xlsxwriter
+from openpyxl.styles import Font
 from openpyxl.utils.datetime import CALENDAR_MAC_1904
 
 from renewal_mzn.case.reading.read import read_case
@@ -140,6 +141,15 @@ def test_what_is_hidden_is_read_with_a_note(book, tmp_path):
     assert case == read_small(tmp_path / "folder")
     for words, note in zip(("column cancel_cost", "row 3", "sheet needs"), case.notes, strict=True):
         assert f"hidden {words}" in note
+
+
+def test_what_is_struck_through_is_read_with_a_note(book, tmp_path):
+    book["tasks"]["A3"].font = Font(strike=True)
+    book["tasks"]["A2"].font = Font(strike=False, bold=True)
+    case = read_case(saved(book, tmp_path))
+    assert case == read_small(tmp_path / "folder")
+    (note,) = case.notes
+    assert "struck-through text in row 3 was" in note
 
 
 def test_shared_texts_are_unescaped_once(tmp_path):

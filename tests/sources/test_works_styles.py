@@ -1,6 +1,7 @@
 """Made-up lists in the styles of other managers, with maps that use only what the manual says."""
 
 import pytest
+import xlsxwriter
 
 from tests.support.works_lists import NETWORK, blockings, imported, remarks, shifts, workbook
 
@@ -90,3 +91,23 @@ def test_a_sheet_with_three_header_rows_letters_for_impacts_and_intervals(tmp_pa
 )
 def test_lists_in_other_styles(tmp_path, text, works_map, expected):
     assert shifts(imported(tmp_path, text, works_map, into=NETWORK), "X") == expected
+
+
+def test_rows_that_look_dropped_are_read_and_named(tmp_path):
+    with xlsxwriter.Workbook(tmp_path / "list.xlsx") as book:
+        sheet, struck = book.add_worksheet(), book.add_format({"font_strikeout": True})
+        sheet.write_row(0, 0, ["Link", "Dates", "Remark"])
+        for row in range(1, 5):
+            sheet.write_row(row, 0, ["ALD-BIR", f"{row}.5.2027"])
+        sheet.write(1, 2, "no column of the map", struck)
+        sheet.set_row(2, options={"hidden": True})
+        sheet.write(3, 0, "ALD-BIR", struck)
+        sheet.write_rich_string(4, 1, struck, "4.5.2027", "\n11.5.2027")
+    works_map = 'columns = {link = "Link", dates = "Dates"}\ndefaults.amount = "all"'
+    result = imported(tmp_path, tmp_path / "list.xlsx", works_map)
+    assert len(result.case.projects) == 4
+    assert list(zip(result.rows.row, result.rows.reason, strict=True)) == [
+        (3, "hidden, but read"),
+        (4, "struck through, but read"),
+        (5, "struck through, but read"),
+    ]

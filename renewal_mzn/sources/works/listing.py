@@ -95,6 +95,8 @@ class ListRow:
     number: int
     cells: Mapping[str, object]  # the filled ones, by the map's heading
     defect: str | None = None  # why it is no row of the list
+    is_hidden: bool = False
+    struck: tuple[str, ...] = ()  # the headings of its cells that are struck through
 
 
 def cell_text(cell: object) -> str:
@@ -142,7 +144,9 @@ def read_rows(path: Path, works_map: WorksMap, findings: Findings) -> list[ListR
             if (defect := _defect(line, header)) is None and cells:
                 cells = above | cells
                 above = {heading: cells[heading] for heading in carried if heading in cells}
-            rows.append(ListRow(header.sheet if len(headers) > 1 else "", line.number, cells, defect))
+            struck = tuple(heading for heading, place in places.items() if place in line.struck)
+            sheet = header.sheet if len(headers) > 1 else ""
+            rows.append(ListRow(sheet, line.number, cells, defect, line.is_hidden, struck))
     findings.raise_faults()
     if not rows:
         raise bad_input(f"{path.name} has no rows below its header", "give the file that holds the list")

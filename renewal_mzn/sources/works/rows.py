@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from datetime import datetime
 
 from renewal_mzn.case.places import Places
+from renewal_mzn.sheets.findings import listed
 from renewal_mzn.sources.works.cells import Cells
 from renewal_mzn.sources.works.dates import DAY, DateReader, Period, orders_in
 from renewal_mzn.sources.works.listing import ListRow
@@ -99,6 +100,12 @@ class WorksReader:
     def _read(self, work: Work, cells: Cells) -> None:
         """The first reason that fits leaves a row out, so the checks go from the coarse to the fine."""
         cells.check_wanted()
+        if work.row.is_hidden:
+            work.tell("hidden, but read", "delete the row if it should not count")
+        if work.row.struck:
+            work.tell(
+                "struck through, but read", f"delete what should not count in {listed(work.row.struck)}"
+            )
         times = RowTimes(cells, self._dates, PatternReader(self._languages, self._has_masks, work.tell))
         periods = [each for each in times.periods if isinstance(each, Period)]
         refusals = [each for each in times.periods if isinstance(each, LeftOut)]

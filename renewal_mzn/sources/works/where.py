@@ -105,7 +105,7 @@ class SiteReader:
     def _over(self, first: str, middle: list[str], last: str, tell: Tell) -> Site:
         """A blocking has one `via`, so one of the places between must bring in the others."""
         if len(middle) < 2:
-            return self._checked(Site(first, last, *middle))
+            return self._checked(Site(first, last, middle[0] if middle else None))
         whole = " - ".join([first, *middle, last])
         if self.places is None:
             tell("way given by one of its places", f"{whole} goes via {middle[len(middle) // 2]}")
