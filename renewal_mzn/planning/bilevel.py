@@ -15,6 +15,7 @@ from renewal_mzn.planning.cuts import CutPool
 from renewal_mzn.planning.hulls import cut_hulls
 from renewal_mzn.planning.master import Master, Relaxation
 from renewal_mzn.planning.neighbourhoods import Neighbourhoods
+from renewal_mzn.planning.scope import Scope
 from renewal_mzn.planning.true_cost import TrueCosts
 from renewal_mzn.planning.tuning import TUNING
 from renewal_mzn.scheduling.model_data import Bounds, ModelData
@@ -69,7 +70,7 @@ class Bilevel:
         if self._relaxation is not None and self._is_relaxed and not self.best.is_settled:
             was_held = np.flatnonzero(self.pool.is_held)
             with suppress(OutOfTime):
-                cut_hulls(self._relaxation, self.best, clock)
+                cut_hulls(self._relaxation, self.costs, clock)
             self.pool.is_held[was_held] = True
 
     def prove(self, clock: Clock, rounds: int | None = None) -> None:
@@ -80,9 +81,23 @@ class Bilevel:
             if not self.best.is_settled:
                 self.iterate(MASTER, {}, "bilevel", clock, rounds)
 
-    def prepare(self, model: Path, data: Mapping[str, str], clock: Clock) -> Master:
+    def bound_within(self, scope: Scope, clock: Clock) -> None:
+        """Raise the bound by a master that sees only a part of the works. It can price no schedule."""
+        with suppress(OutOfTime):
+            relaxation = Relaxation(self.prepare(MASTER, {}, clock, scope))
+            while relaxation.solve(clock):
+                self.best.raise_bound(relaxation.objective)
+                if not self.pool.hold_strongest(relaxation.terms, TUNING.cuts_per_cycle):
+                    break
+            self.best.record("relaxation")
+            if not self.best.is_settled:
+                cut_hulls(relaxation, self.costs, clock)
+
+    def prepare(
+        self, model: Path, data: Mapping[str, str], clock: Clock, scope: Scope | None = None
+    ) -> Master:
         """Lay the floors while MiniZinc compiles. `data` is what the model needs beyond the usual files."""
-        self.pool = CutPool(self.problem, self.costs.calendar, clock)
+        self.pool = CutPool(self.problem, self.costs.calendar, clock, scope)
         with ThreadPoolExecutor(1) as beside:
             compiling = clock.within(clock.remaining)
             master = beside.submit(self._compile, model, data, compiling)

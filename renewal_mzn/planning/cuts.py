@@ -14,6 +14,7 @@ from renewal_mzn.case.capacity import Closures
 from renewal_mzn.case.timing import period_at
 from renewal_mzn.planning.floors import exclusive_sets, visits_of
 from renewal_mzn.planning.losses import Losses, Window, closures_in
+from renewal_mzn.planning.scope import Scope, whole_scope
 from renewal_mzn.planning.tuning import TUNING
 from renewal_mzn.routing.calendar import TrafficCalendar
 from renewal_mzn.routing.day import DayOutcome
@@ -33,10 +34,13 @@ class NewCut(NamedTuple):
 class CutPool:
     """A master holds only some of the cuts. Cycles are numbered by their position in `calendar.cycles`."""
 
-    def __init__(self, problem: Problem, calendar: TrafficCalendar, clock: Clock) -> None:
-        self.problem, self.calendar = problem, calendar
-        self.visits = visits_of(problem, calendar, clock)
-        self.losses = Losses(problem, calendar, [each.window for here in self.visits for each in here], clock)
+    def __init__(
+        self, problem: Problem, calendar: TrafficCalendar, clock: Clock, scope: Scope | None = None
+    ) -> None:
+        self.problem, self.calendar, scope = problem, calendar, scope or whole_scope(problem)
+        self.visits = visits_of(problem, calendar, scope, clock)
+        windows = [each.window for here in self.visits for each in here]
+        self.losses = Losses(problem, calendar, scope, windows, clock)
         self.pattern = np.array([calendar.pattern[cycle] for cycle in calendar.cycles], int)
         self.least_cost = np.zeros(len(self.pattern))  # by cycle: that of the restrictions, once it is known
         self.cycle, self.constant, self.is_held = np.zeros(0, int), np.zeros(0), np.zeros(0, bool)  # by cut

@@ -4,15 +4,15 @@ Cuts alone let a relaxed master spread a closure so thinly that it costs nothing
 of a start its share of the whole cost.
 """
 
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from renewal_mzn.case.capacity import Closures, Possession, Sides, fixed_possessions
+from renewal_mzn.case.capacity import Closures, Possession, Sides
 from renewal_mzn.case.timing import clipped
-from renewal_mzn.planning.losses import Window, working_hours
+from renewal_mzn.planning.losses import Window
+from renewal_mzn.planning.scope import Scope, working_hours
 from renewal_mzn.routing.calendar import TrafficCalendar
 from renewal_mzn.scheduling.problem import Problem
 from renewal_mzn.solving.clock import Clock, OutOfTime
@@ -25,42 +25,54 @@ class Visit(NamedTuple):
     closures: Closures
 
 
-def visits_of(problem: Problem, calendar: TrafficCalendar, clock: Clock) -> list[list[Visit]]:
+class _Backdrop:
+    """What is fixed in one cycle, in its own hours."""
+
+    def __init__(self, sides: Sides, possessions: list[Possession], days: int) -> None:
+        self._sides, self._possessions, self._days = sides, possessions, days
+        self._closures = sides.closures(possessions, 1, days)
+        self._known: dict[tuple, Closures] = {}
+
+    def under(self, work: Possession) -> Closures:
+        """Only the links of the work are worked out anew."""
+        if (key := (work.blockings, work.spans.tobytes())) not in self._known:
+            links = {blocking.link for blocking in work.blockings}
+            near = [
+                Possession([b for b in own if b.link in links], spans) for own, spans in self._possessions
+            ]
+            new = self._sides.closures([each for each in near if each.blockings] + [work], 1, self._days)
+            sides, at = np.unique(np.append(new.sides, self._closures.sides), return_index=True)
+            self._known[key] = Closures(sides, np.vstack([new.lost, self._closures.lost])[at])
+        return self._known[key]
+
+
+def visits_of(problem: Problem, calendar: TrafficCalendar, scope: Scope, clock: Clock) -> list[list[Visit]]:
     """By a cycle's position in `calendar.cycles`."""
     case, length = problem.case, 24 * calendar.cycle_days
-    sides, fixed = Sides(case), fixed_possessions(case)
     visits: dict[int, list[Visit]] = {cycle: [] for cycle in calendar.cycles}
-
-    def moved_to_first(possession: Possession, cycle: int) -> Possession:
-        opens = (cycle - 1) * length
-        return Possession(possession.blockings, clipped(possession.spans, opens, opens + length) - opens)
-
-    kinds: dict[tuple, int] = {}
-    restrictions = {}
-    for cycle in visits:
-        here = [each for each in (moved_to_first(each, cycle) for each in fixed) if len(each.spans)]
-        kind = kinds.setdefault(tuple((each.blockings, each.spans.tobytes()) for each in here), len(kinds))
-        restrictions[cycle] = kind, here
-    known: dict[tuple, dict[tuple, Closures]] = defaultdict(dict)
-    for task, starts in enumerate(problem.starts):
+    backdrops = _backdrops(calendar, scope.fixed)
+    for task, pattern in scope.patterns.items():
         if clock.expired:
             raise OutOfTime
-        if not (len(starts) and (blockings := case.tasks[task].blockings)):
-            continue
-        pattern, closures = problem.placements[task].footprints.pattern, known[blockings]
-        for cycle, first, last, begin, end in _runs(
-            *working_hours(problem, task), length, case.settings.hours
-        ):
-            if cycle in visits:
-                opens, (kind, here) = (cycle - 1) * length, restrictions[cycle]
-                spans = clipped(pattern, begin, end) - opens
-                if len(spans):
-                    if (key := (kind, spans.tobytes())) not in closures:
-                        works = [*here, Possession(blockings, spans)]
-                        closures[key] = sides.closures(works, 1, calendar.cycle_days)
-                    window = Window(task, int(starts[first]), int(starts[last]))
-                    visits[cycle].append(Visit(window, closures[key]))
+        starts, hours = problem.starts[task], working_hours(problem, task)
+        for cycle, first, last, begin, end in _runs(*hours, length, case.settings.hours):
+            if cycle in visits and len(spans := clipped(pattern, begin, end) - (cycle - 1) * length):
+                closures = backdrops[cycle].under(Possession(case.tasks[task].blockings, spans))
+                visits[cycle].append(Visit(Window(task, int(starts[first]), int(starts[last])), closures))
     return list(visits.values())
+
+
+def _backdrops(calendar: TrafficCalendar, fixed: Sequence[Possession]) -> dict[int, _Backdrop]:
+    """By cycle. Cycles that are alike share one."""
+    length, by_cycle, by_content = 24 * calendar.cycle_days, {}, {}
+    for cycle in calendar.cycles:
+        opens = (cycle - 1) * length
+        moved = (Possession(own, clipped(spans, opens, opens + length) - opens) for own, spans in fixed)
+        here = [each for each in moved if len(each.spans)]
+        if (key := tuple((each.blockings, each.spans.tobytes()) for each in here)) not in by_content:
+            by_content[key] = _Backdrop(calendar.sides, here, calendar.cycle_days)
+        by_cycle[cycle] = by_content[key]
+    return by_cycle
 
 
 def _runs(begins: np.ndarray, ends: np.ndarray, length: float, horizon: float) -> Iterator[tuple]:

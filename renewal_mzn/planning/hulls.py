@@ -18,18 +18,18 @@ from renewal_mzn.planning.cuts import CutPool, NewCut
 from renewal_mzn.planning.floors import can_join
 from renewal_mzn.planning.losses import closures_in
 from renewal_mzn.planning.master import Relaxation
+from renewal_mzn.planning.true_cost import TrueCosts
 from renewal_mzn.planning.tuning import TUNING
 from renewal_mzn.routing.day import DayOutcome
-from renewal_mzn.scheduling.incumbent import Incumbent
 from renewal_mzn.solving.clock import Clock, OutOfTime
 from renewal_mzn.solving.highs import optimise, quiet_highs
 
 Mix = tuple[int, ...]  # an option of each job
 
 
-def cut_hulls(relaxation: Relaxation, best: Incumbent, clock: Clock) -> None:
+def cut_hulls(relaxation: Relaxation, costs: TrueCosts, clock: Clock) -> None:
     """Add rounds of cuts for as long as they close the gap."""
-    pool = relaxation.pool
+    pool, best = relaxation.pool, costs.best
     if not (hulls := list(hulls_of(pool, clock))) or not relaxation.solve(clock):
         return
     aim, bounds = relaxation.terms, deque([relaxation.objective], TUNING.hull_patience + 1)
@@ -39,6 +39,8 @@ def cut_hulls(relaxation: Relaxation, best: Incumbent, clock: Clock) -> None:
         jobs = [(pool.calendar.cycles[hull.cycle], hull.closures(mix)) for hull, mix in asked]
         for (hull, mix), outcome in zip(asked, pool.calendar.route_each(jobs, clock), strict=True):
             hull.learn(mix, outcome)
+        if pool.calendar.is_large:
+            pool.calendar.forget_all_but(costs.best_outcomes())
         pool.add([hull.cut(aim, clock) for hull in hulls])
         relaxation.drop_slack_cuts()
         while pool.hold_strongest(relaxation.terms) and relaxation.solve(clock):

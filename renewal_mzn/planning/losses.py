@@ -13,9 +13,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from renewal_mzn.case.capacity import Closures, Sides, combined, fixed_possessions
+from renewal_mzn.case.capacity import Closures, Sides, combined
 from renewal_mzn.case.model import Blocking
 from renewal_mzn.case.timing import holds_at
+from renewal_mzn.planning.scope import Scope, working_hours
 from renewal_mzn.routing.calendar import TrafficCalendar
 from renewal_mzn.scheduling.problem import Problem
 from renewal_mzn.solving.clock import Clock, OutOfTime
@@ -49,14 +50,19 @@ class Losses:
     """
 
     def __init__(
-        self, problem: Problem, calendar: TrafficCalendar, windows: Sequence[Window], clock: Clock
+        self,
+        problem: Problem,
+        calendar: TrafficCalendar,
+        scope: Scope,
+        windows: Sequence[Window],
+        clock: Clock,
     ) -> None:
         self.problem, self.calendar, self.sides = problem, calendar, Sides(problem.case)
         self.slots = len(self.sides) * calendar.periods
         case = problem.case
         self.job = np.array(problem.job_of, int)[problem.project_of]  # by task
         self.number = {window: number for number, window in enumerate(dict.fromkeys(windows))}
-        stretches = self._stretches(clock)
+        stretches = self._stretches(scope, clock)
         self.windows = np.array(list(self.number), int).reshape(-1, 3)
         self._slice_number: dict[Slice, int] = {}
         self._linear: dict[Slice, list[tuple[int, float]]] = {}
@@ -100,7 +106,7 @@ class Losses:
         lost = np.round(self.paths @ np.append(1, terms), 9)
         return lost.reshape(len(self.calendar.cycles), len(self.sides), self.calendar.periods)
 
-    def _stretches(self, clock: Clock) -> dict[int, list[tuple[np.ndarray, list[Claim]]]]:
+    def _stretches(self, scope: Scope, clock: Clock) -> dict[int, list[tuple[np.ndarray, list[Claim]]]]:
         """By side: spans of clock time, with a claim for each."""
         problem, stretches = self.problem, defaultdict(list)
 
@@ -113,22 +119,20 @@ class Losses:
                 amount = float(combined(pairs, problem.case.settings.overlap))
                 stretches[side].append((np.round(spans, 9), [Claim(each, track, amount) for each in windows]))
 
-        for blockings, spans in fixed_possessions(problem.case):
+        for blockings, spans in scope.fixed:
             add(blockings, spans, [ALWAYS] * len(spans))
-        for task, starts in enumerate(problem.starts):
+        for task, pattern in scope.patterns.items():
             if clock.expired:
                 raise OutOfTime
-            if len(starts) and (blockings := problem.case.tasks[task].blockings):
-                begins, ends = working_hours(problem, task)
-                pattern = problem.placements[task].footprints.pattern
-                edges = np.concatenate([begins, ends, pattern.ravel()])
-                moments = np.unique(np.round(np.clip(edges, 0, problem.case.settings.hours), 9))
-                middles = (moments[:-1] + moments[1:]) / 2
-                first, beyond = np.searchsorted(ends, middles), np.searchsorted(begins, middles)
-                at = np.flatnonzero((first < beyond) & holds_at(pattern, middles))
-                ranges = zip(starts[first[at]].tolist(), starts[beyond[at] - 1].tolist(), strict=True)
-                windows = [self.number.setdefault(Window(task, *each), len(self.number)) for each in ranges]
-                add(blockings, np.column_stack([moments[at], moments[at + 1]]), windows)
+            starts, (begins, ends) = problem.starts[task], working_hours(problem, task)
+            edges = np.concatenate([begins, ends, pattern.ravel()])
+            moments = np.unique(np.round(np.clip(edges, 0, problem.case.settings.hours), 9))
+            middles = (moments[:-1] + moments[1:]) / 2
+            first, beyond = np.searchsorted(ends, middles), np.searchsorted(begins, middles)
+            at = np.flatnonzero((first < beyond) & holds_at(pattern, middles))
+            ranges = zip(starts[first[at]].tolist(), starts[beyond[at] - 1].tolist(), strict=True)
+            windows = [self.number.setdefault(Window(task, *each), len(self.number)) for each in ranges]
+            add(problem.case.tasks[task].blockings, np.column_stack([moments[at], moments[at + 1]]), windows)
         return stretches
 
     def _cut_up(
@@ -175,13 +179,6 @@ class Losses:
             ((claim.track, claim.amount) for claim in claims), self.problem.case.settings.overlap
         )
         return min(part.capacity, float(total))
-
-
-def working_hours(problem: Problem, task: int) -> tuple[np.ndarray, np.ndarray]:
-    """When each of a task's starts begins and ends, on the clock."""
-    placement = problem.placements[task]
-    starts = problem.starts[task] + placement.overhang
-    return placement.footprints.begin_hours(starts), placement.footprints.end_hours(starts)
 
 
 def closures_in(lost: np.ndarray) -> Closures:

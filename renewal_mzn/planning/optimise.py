@@ -8,6 +8,7 @@ import numpy as np
 
 from renewal_mzn.planning.bilevel import Bilevel
 from renewal_mzn.planning.columns import ColumnGeneration
+from renewal_mzn.planning.scope import narrow_scope, tasks_that_matter
 from renewal_mzn.planning.search import TrafficSearch
 from renewal_mzn.planning.true_cost import TrueCosts
 from renewal_mzn.planning.tuning import TUNING
@@ -68,7 +69,7 @@ def _apply_method(
     if effort.method == "search" or (effort.method == "auto" and not _is_within_reach(costs, effort)):
         best.details["method"] = "search"
         with _search(costs, chains, effort) as search:
-            search.run(clock, best.schedule)
+            _search_large(search, effort, clock)
         return
     if best.schedule is not None and math.isinf(best.cost):
         best.record("start", costs.cost(best.schedule, clock).cost)
@@ -82,6 +83,22 @@ def _apply_method(
     else:
         with _search(costs, chains, effort) as search:
             _prove_and_search(bilevel, search, effort, clock)
+
+
+def _search_large(search: TrafficSearch, effort: Effort, clock: Clock) -> None:
+    """Where a few tasks decide the cost, as in a published list, hulls on those prove the most."""
+    costs, best = search.costs, search.best
+    search.learn_closures_alone(clock, best.schedule)
+    needed = max(TUNING.costings_to_follow * costs.seconds, TUNING.seconds_to_follow)
+    has_time = effort.iterations is None and clock.remaining > needed
+    if has_time and costs.calendar.is_large and (followed := tasks_that_matter(search.knowledge)) is not None:
+        search.run(clock.within(TUNING.followed_search_share * clock.remaining), best.schedule)
+        if math.isfinite(best.cost) and not best.is_settled:
+            scope = narrow_scope(costs.problem, followed)
+            Bilevel(costs, None, effort.threads, effort.seed).bound_within(scope, clock)
+        if best.is_settled or clock.expired:
+            return
+    search.run(clock, best.schedule)
 
 
 def _prove_and_search(bilevel: Bilevel, search: TrafficSearch, effort: Effort, clock: Clock) -> None:

@@ -44,7 +44,7 @@ class TrafficSearch:
     def __init__(self, costs: TrueCosts, chains: dict[int, Chain], effort: Effort, workers: Workers) -> None:
         self.costs, self.best, self.calendar = costs, costs.best, costs.calendar
         self.chains, self.effort, self.workers = chains, effort, workers
-        self._rounds, self._pairs_share = 0, TUNING.pairs_share
+        self._rounds, self._pairs_share, self._has_learnt = 0, TUNING.pairs_share, False
         self._population: Population | None = None
         # Under an iteration limit, days and steps are counted too, so that the run repeats.
         self._steps = None if effort.iterations is None else effort.iterations // TUNING.iterations_per_day
@@ -52,10 +52,9 @@ class TrafficSearch:
     def run(self, clock: Clock, schedule: np.ndarray | None, *, proves: bool = True) -> None:
         """Search from `schedule` until the clock ends, with the last exact costing inside that time."""
         with suppress(OutOfTime):
-            if is_first := self._population is None:
-                self._learn_closures_alone(clock, schedule)
+            self.learn_closures_alone(clock, schedule)
             with self._proving(clock, proves):
-                if is_first:
+                if self._population is None:
                     self._find_quick_plan(clock, schedule)
                     self._learn_pairs(
                         self.pairs.possible(self.chains), self._share(clock, TUNING.partners_share)
@@ -103,7 +102,10 @@ class TrafficSearch:
 
     # Learn
 
-    def _learn_closures_alone(self, clock: Clock, schedule: np.ndarray | None) -> None:
+    def learn_closures_alone(self, clock: Clock, schedule: np.ndarray | None) -> None:
+        """Once."""
+        if self._has_learnt:
+            return
         daily = self.calendar
         daily.compile(clock)
         if daily.cycle_days > 1:
@@ -119,7 +121,7 @@ class TrafficSearch:
         self.pairs = Pairs(self.knowledge)
         self.surrogate = Surrogate(self.pairs, self.chains)
         self.draft = Draft(self.costs.problem, self.chains, self.surrogate)
-        self.interactions = self.pairs.interactions()
+        self.interactions, self._has_learnt = self.pairs.interactions(), True
 
     def _learn_pairs(self, pairs: dict[Pair, float], clock: Clock) -> None:
         self.pairs.measure(pairs, clock)

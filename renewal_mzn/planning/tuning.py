@@ -48,6 +48,14 @@ class Tuning:
     hull_patience: int = 3  # rounds, which together must close
     least_hull_gain: float = 0.05  # this share of the gap
 
+    # Hulls on a large case in which a few tasks do nearly all the harm that can move
+    most_followed: int = 20  # tasks: those of one day must fit a hull's table
+    least_stake: float = 5e-4  # of that harm, for a task to be followed
+    followed_share: float = 0.95  # of that harm, for which they must account
+    costings_to_follow: float = 25  # with time for fewer, hulls end below the shared costs
+    seconds_to_follow: float = 240  # likewise, since a costing from the cache says nothing of new days
+    followed_search_share: float = 0.3  # for the search before them, which soon settles on such a case
+
     # Neighbourhoods
     first_neighbourhood: int = 16  # tasks: HiGHS solves that many in a fraction of a second
     neighbourhood_growth: float = 1.5  # after a sweep that closed less than

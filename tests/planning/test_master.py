@@ -50,7 +50,7 @@ def test_hulls_close_the_gap_that_the_relaxation_leaves():
     while relaxation.solve(Clock()) and relaxation.cut_off(Clock()):
         pass
     assert relaxation.objective < 50
-    cut_hulls(relaxation, costs.best, Clock())
+    cut_hulls(relaxation, costs, Clock())
     assert (costs.best.status, costs.best.bound) == ("optimal", approx(3 * 24))
 
 
