@@ -189,10 +189,14 @@ def real_list(cases: Path) -> Iterator[Row]:
             math.isclose(before.cost, 168_030, rel_tol=1e-3),
         )
         yield Row("SBB's list in swiss-2024, `evaluate` as published", "168,030 ± 0.1%", figure, is_met)
-        run = measure("plan", case, "--start", published, "--time-limit", 600)
+        planning, cache = ("plan", case, "--start", published), Path(folder, "cache")
+        run = measure(*planning, "--time-limit", 600, cache=cache)
+        again = measure(*planning, "--time-limit", 300, cache=cache)
     saving = 1 - run.cost / before.cost
     figure, is_met = f"{saving:.1%}: {cost_and_time(run)}", saving >= 0.12 and run.gigabytes < 4
     yield Row("the same, `plan` from those dates, 600 s", "saves 12%; 4 GB", figure, is_met)
+    most = 1 - again.summary["bound"] / before.cost
+    yield Row("the same again, 300 s", "", f"no plan saves over {most:.1%}: {cost_and_time(again)}")
 
 
 def real_year(cases: Path) -> Iterator[Row]:
