@@ -3,7 +3,7 @@
     python benchmarks/run.py [CASES] [--only GROUP ...]
 
 CASES is the folder with the outside cases that docs/benchmarks.md lists. Without it,
-the groups that need them are skipped. Run it on an idle machine: all groups take about an hour.
+the groups that need them are skipped. Run it on an idle machine: all groups take over an hour.
 """
 
 import argparse
