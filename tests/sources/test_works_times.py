@@ -163,6 +163,8 @@ def test_the_shifts_of_a_row(tmp_path, cells, more, expected):
         ({"dates": "Sat 8.5.2027-16.5.2027"}, "unclear times", "weekly shift"),
         ({"dates": "3.5.2027", "start_time": "15", "end_time": "430"}, "unreadable times", "15:00 or 00:15"),
         ({"dates": "3./9.5.2027"}, "unreadable dates", "not one night"),
+        (WEEK | {"when": "22-05", "days_off": "8.5. - 7./8.5."}, "unreadable dates", "end before"),
+        (WEEK | {"when": "01:00-05:00", "days_off": "8.5. - 7./8.5."}, "unreadable dates", "end before"),
         ({"dates": "3.5.2027 - 9.5.2027, nattetid"}, "unreadable dates", "nattetid"),
         ({"start": "2027-05-03", "duration": "3"}, "unreadable times", "duration_unit"),
         ({"start": "2027-05-03", "hours": "2 weeks", "when": "22-05"}, "unclear times", "duration"),

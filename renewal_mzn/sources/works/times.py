@@ -173,11 +173,12 @@ class RowTimes:
                 for each in ranges(replace(self.dates, year=year), text):
                     if isinstance(each, LeftOut):
                         raise each
-                    if not each.dates:
-                        raise LeftOut("unreadable dates", f"the days off {each} end before they start")
                     dates = each.dates
                     if each.names_nights:
                         dates = dates[1:] if shift.is_small_hours else dates[:-1]
+                    if not dates:
+                        raise LeftOut("unreadable dates", f"the days off {each} end before they start")
+                    if each.names_nights:
                         self.patterns.tell("days off read as nights", f"work goes on after {dates[-1]}")
                     days.update(dates)
         return days
