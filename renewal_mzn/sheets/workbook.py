@@ -65,18 +65,19 @@ class Workbook:
         place = -1
         for cell in row:
             place = _place(cell.attrib["r"].rstrip("0123456789")) if "r" in cell.attrib else place + 1
-            if len(cell) and (value := self._value(cell)) not in (None, ""):
-                yield place, value, self._is_struck(cell)
+            parts = {part.tag.rpartition("}")[2]: part for part in cell}
+            if parts and (value := self._value(cell, parts)) not in (None, ""):
+                yield place, value, self._is_struck(cell, parts)
 
-    def _is_struck(self, cell: Element) -> bool:
+    def _is_struck(self, cell: Element, parts: dict[str, Element]) -> bool:
         if int(cell.get("s") or 0) in self._archive.struck_styles:
             return True
-        if cell.get("t") == "s":
-            return self._archive.texts[int(cell.findtext("{*}v") or 0)][1]
-        return cell.get("t") == "inlineStr" and has_strike(cell)
+        if "is" in parts:
+            return has_strike(parts["is"])
+        return cell.get("t") == "s" and self._archive.texts[int(parts["v"].text or 0)][1]
 
-    def _value(self, cell: Element) -> object:
-        kind, parts = cell.get("t"), {part.tag.rpartition("}")[2]: part for part in cell}
+    def _value(self, cell: Element, parts: dict[str, Element]) -> object:
+        kind = cell.get("t")
         if "is" in parts:
             return tidy(text_of(parts["is"]))
         text = parts["v"].text if "v" in parts else None
