@@ -39,8 +39,7 @@ def cut_hulls(relaxation: Relaxation, costs: TrueCosts, clock: Clock) -> None:
         jobs = [(pool.calendar.cycles[hull.cycle], hull.closures(mix)) for hull, mix in asked]
         for (hull, mix), outcome in zip(asked, pool.calendar.route_each(jobs, clock), strict=True):
             hull.learn(mix, outcome)
-        if pool.calendar.is_large:
-            pool.calendar.forget_all_but(costs.best_outcomes())
+        pool.calendar.forget_all_but(costs.best_outcomes())
         pool.add([hull.cut(aim, clock) for hull in hulls])
         relaxation.drop_slack_cuts()
         while pool.hold_strongest(relaxation.terms) and relaxation.solve(clock):

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from renewal_mzn.case.capacity import Closures, Sides, combined
+from renewal_mzn.case.capacity import Closures, combined
 from renewal_mzn.case.model import Blocking
 from renewal_mzn.case.timing import holds_at
 from renewal_mzn.planning.scope import Scope, working_hours
@@ -57,7 +57,7 @@ class Losses:
         windows: Sequence[Window],
         clock: Clock,
     ) -> None:
-        self.problem, self.calendar, self.sides = problem, calendar, Sides(problem.case)
+        self.problem, self.calendar, self.sides = problem, calendar, calendar.sides
         self.slots = len(self.sides) * calendar.periods
         case = problem.case
         self.job = np.array(problem.job_of, int)[problem.project_of]  # by task

@@ -56,8 +56,7 @@ class Polisher:
         costed = self.costs.cost(self.draft.schedule, Clock())  # every day is known already
         if costed.cost < before - 1e-9:
             self.costs.best.record("polish", costed.cost)
-        if self.calendar.is_large:
-            self.calendar.forget_all_but([*costed.outcomes.values(), *self.costs.best_outcomes()])
+        self.calendar.forget_all_but([*costed.outcomes.values(), *self.costs.best_outcomes()])
         return clock.elapsed
 
     def _errors(self) -> np.ndarray:

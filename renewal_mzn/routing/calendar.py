@@ -192,7 +192,9 @@ class TrafficCalendar:
         return self.workers if is_much else Workers()
 
     def forget_all_but(self, outcomes: Iterable[DayOutcome]) -> None:
-        """Keep memory level during a long search."""
+        """Keep memory level during a long search. A small network's days are all kept."""
+        if not self.is_large:
+            return
         kept = set(map(id, outcomes))
         self._known = {key: outcome for key, outcome in self._known.items() if id(outcome) in kept}
 

@@ -90,8 +90,7 @@ def _cost_all(samples: Iterator[Sample], calendar: TrafficCalendar, clock: Clock
             traffic = round(sum((outcome.extra_cost for outcome in outcomes.values()), 0.0), 7)
             costs = cost_of(calendar.case, sample.starts)
             costed.append(_Costed(sample, costs, traffic))
-            if calendar.is_large:
-                calendar.forget_all_but(outcomes.values())
+            calendar.forget_all_but(outcomes.values())
             if calendar.is_large or len(costed) % 10 == 0:
                 say(f"sample {len(costed):3d} {clock.elapsed:7.1f} s  traffic cost {traffic:.4f}")
             if len(costed) == 1 and (each := clock.elapsed - began) * (FEWEST - 1) > clock.remaining:
